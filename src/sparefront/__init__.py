@@ -1,0 +1,1 @@
+"""Repair levels and spares, chosen together."""

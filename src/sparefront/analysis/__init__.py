@@ -1,0 +1,1 @@
+"""What fronts and plans mean: merging, validation, hypervolume, drivers."""

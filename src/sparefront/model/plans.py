@@ -1,0 +1,68 @@
+"""Plans: a supplier for each site, a repair level for each part, and a stock policy for each part at each site."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sparefront.model.study import Study
+from sparefront.model.units import DISCARD, Flags, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Plans:
+    """Equipment has target 0, reorder -1 and level 1."""
+
+    target: Ints  # [plan, part, site]
+    reorder: Ints  # [plan, part, site] -1 where the target is 0
+    level: Ints  # [plan, part]
+    supplier: Ints  # [plan, site] NO_SITE for the top
+
+    def __len__(self) -> int:
+        return len(self.level)
+
+    def __getitem__(self, which: Ints | Flags | slice | list[int]) -> "Plans":
+        return Plans(self.target[which], self.reorder[which], self.level[which], self.supplier[which])
+
+    @property
+    def units(self) -> Ints:
+        return self.target.sum(axis=(1, 2))
+
+    def of_parts(self, parts: Ints) -> "Plans":
+        """The same plans for a subset of the study."""
+        return Plans(self.target[:, parts], self.reorder[:, parts], self.level[:, parts], self.supplier)
+
+    def without_closed_stock(self, study: Study) -> "Plans":
+        is_open = study.network.open_sites(self.supplier)[:, None, :]
+        if is_open.all():
+            return self
+        return replace(self, target=self.target * is_open, reorder=np.where(is_open, self.reorder, -1))
+
+    def distinct(self) -> tuple[Ints, Ints]:
+        """The first of each set of equal plans, in order, and for each plan the place of its equal among those."""
+        columns = (self.target, self.reorder, self.level, self.supplier)
+        seen: dict[bytes, int] = {}
+        keys = (b"".join(column[plan].tobytes() for column in columns) for plan in range(len(self)))
+        place = np.array([seen.setdefault(key, len(seen)) for key in keys], int)
+        return np.unique(place, return_index=True)[1], place
+
+    @staticmethod
+    def concatenate(batches: Sequence["Plans"]) -> "Plans":
+        names = ("target", "reorder", "level", "supplier")
+        return Plans(*(np.concatenate([getattr(batch, name) for batch in batches]) for name in names))
+
+
+def policy_groups(study: Study) -> Ints:
+    """[site] which stock policy a search gives it: its own, or that of its echelon. Numbered from 0."""
+    if study.settings.stock_by == "site":
+        return np.arange(len(study.sites))
+    return np.unique(study.network.echelon, return_inverse=True)[1]
+
+
+def level_floor(study: Study, level: Ints) -> Ints:
+    """[..., part] the lowest level that the order of levels leaves it: the highest among its repaired parents."""
+    parent, child = study.edges
+    floor = np.ones_like(level)
+    above = np.moveaxis(level, -1, 0)[parent]
+    np.maximum.at(np.moveaxis(floor, -1, 0), child, np.where(above == DISCARD, 1, above))
+    return np.where(study.pinned > 0, 1, floor)

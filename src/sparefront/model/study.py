@@ -1,0 +1,171 @@
+"""A checked study, as arrays."""
+
+import hashlib
+import json
+from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from sparefront.model.network import Network
+from sparefront.model.paths import Paths
+from sparefront.model.schema import Tables
+from sparefront.model.settings import Settings
+from sparefront.model.units import DISCARD, ECHELONS, HOURS_A_DAY, HOURS_A_YEAR, Flags, Ints, Reals
+
+_BY_PART = (
+    "unit_price holding_cost lead_hours downtime_cost pinned repairable repair_hours repair_cost success "
+    "lane_hours lane_cost needs"
+).split()  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """Parts, equipment among them, are numbered in the order of their ids. So are sites and resources."""
+
+    settings: Settings
+    tables: Tables  # what it was built from; empty in a subset
+    warmup_hours: int
+    horizon_hours: int
+    fleet_size: float | None  # machines in all; None without a fleet table
+
+    parts: tuple[str, ...]
+    unit_price: Reals  # [part]
+    holding_cost: Reals  # [part] a unit a day
+    lead_hours: Ints  # [part] -1 if it cannot be bought
+    downtime_cost: Reals  # [part] read for equipment only
+    pinned: Ints  # [part] its level, or 0
+
+    repairable: Flags  # [part, echelon - 1] it has a repairs row, and every resource that it needs has a row too
+    repair_hours: Ints  # [part, echelon - 1]
+    repair_cost: Reals  # [part, echelon - 1]
+    success: Reals  # [part, echelon - 1] 0 where it is not repairable
+
+    paths: Paths
+    rate: Reals  # [path, base] own failures a year of the part at the path's end, after failure_scale
+
+    network: Network
+    lane_hours: Ints  # [part, lane + 1] the last column is 0, so that lane -1 takes no time and no money
+    lane_cost: Reals  # [part, lane + 1]
+
+    resources: tuple[str, ...]
+    resource_cost: Reals  # [resource, echelon - 1] 0 where it has no row
+    needs: Flags  # [part, resource]
+
+    def __repr__(self) -> str:
+        return f"Study({len(self.spares)} parts, {len(self.sites)} sites)"
+
+    @property
+    def sites(self) -> tuple[str, ...]:
+        return self.network.sites
+
+    @property
+    def end_hour(self) -> int:
+        return self.warmup_hours + self.horizon_hours
+
+    @property
+    def horizon_days(self) -> float:
+        return self.horizon_hours / HOURS_A_DAY
+
+    @cached_property
+    def depth(self) -> Ints:
+        """[part] the length of its longest path, so that a part lies deeper than each of its parents."""
+        depth = np.zeros(len(self.parts), int)
+        np.maximum.at(depth, self.paths.part, self.paths.depth)
+        return depth
+
+    @cached_property
+    def equipment(self) -> Ints:
+        return np.flatnonzero(self.depth == 0)
+
+    @cached_property
+    def spares(self) -> Ints:
+        """The parts that are stocked: all but the equipment."""
+        return np.flatnonzero(self.depth > 0)
+
+    @cached_property
+    def edges(self) -> tuple[Ints, Ints]:
+        """(parent, child) among the spares, sorted."""
+        inner = self.paths.depth > 1
+        pairs = np.unique(self.paths.part[self.paths.parent[inner]] * len(self.parts) + self.paths.part[inner])
+        return pairs // len(self.parts), pairs % len(self.parts)
+
+    @cached_property
+    def families(self) -> list[Ints]:
+        """The sets of spares that the part graph connects once the equipment is left out, by their first part."""
+        graph = coo_array((np.ones(len(self.edges[0])), self.edges), shape=(len(self.parts),) * 2)
+        label = connected_components(graph, directed=False)[1][self.spares]
+        order = np.argsort(label, kind="stable")
+        groups = np.split(self.spares[order], np.flatnonzero(np.diff(label[order])) + 1)
+        return sorted((group for group in groups if len(group)), key=lambda group: group[0])
+
+    @cached_property
+    def allowed(self) -> Flags:
+        """[part, level - 1] the levels that a plan may give it. Equipment has level 1."""
+        buyable = self.lead_hours >= 0
+        # A level above the top scraps every unit.
+        within_network = np.arange(1, ECHELONS + 1) <= self.network.echelon.max()
+        allowed = np.column_stack([self.repairable & (within_network | buyable[:, None]), buyable])
+        allowed[self.equipment] = np.arange(DISCARD) == 0
+        return allowed
+
+    @cached_property
+    def level_choices(self) -> Flags:
+        """[part, level - 1] the levels that a search may give it: the pinned one, or any that is allowed."""
+        pinned = self.pinned[:, None]
+        return np.where(pinned > 0, pinned == np.arange(1, DISCARD + 1), self.allowed)
+
+    @cached_property
+    def through_rate(self) -> Reals:
+        """[path, base] failures a year of the part at its end and of all the parts inside that one."""
+        return self.paths.with_descendants(self.rate)
+
+    @cached_property
+    def expected_removals(self) -> Reals:
+        """[part] in one scenario, if every assembly is opened."""
+        yearly = np.bincount(self.paths.part, self.through_rate.sum(axis=1), len(self.parts))
+        return yearly * self.end_hour / HOURS_A_YEAR
+
+    def subset(self, spares: Ints, equipment_failures: bool = False) -> tuple["Study", Ints]:
+        """The study of these spares alone, without resources, and the numbers that its parts have here.
+
+        It holds nothing of any other spare, so what is worked out from it cannot depend on one. It keeps the
+        equipment above the spares, or with `equipment_failures` all the equipment and its own failures.
+        """
+        chosen = self.depth == 0
+        chosen[spares] = True
+        keep = self.paths.within(chosen)
+        if not equipment_failures:
+            keep[self.paths.layers[0]] = False
+            keep[self.paths.steps[keep, 0]] = True
+        parts, part = np.unique(self.paths.part[keep], return_inverse=True)
+        parent, depth = self.paths.parent[keep], self.paths.depth[keep]
+        paths = Paths(part, np.where(parent < 0, -1, (np.cumsum(keep) - 1)[parent]), depth)
+        rate = self.rate[keep] * ((depth > 0) | equipment_failures)[:, None]
+        columns: dict[str, Any] = {name: getattr(self, name)[parts] for name in _BY_PART}
+        columns |= {"resources": (), "resource_cost": self.resource_cost[:0], "needs": columns["needs"][:, :0]}
+        ids = tuple(self.parts[number] for number in parts)
+        return replace(self, tables={}, fleet_size=None, parts=ids, paths=paths, rate=rate, **columns), parts
+
+    def digest(self, *more: object) -> str:
+        """A hash of all that cost, downtime and the search space depend on, and of `more` (JSON values or arrays).
+
+        Names, the current plan, the numbers of scenarios and the methods' own settings are not in it.
+        """
+        used = {"whole_days", "capital_charge", "stock_by", "min_stock", "stock_confidence", "seed"}
+        skipped = {"settings", "tables", "fleet_size"}
+        own = [getattr(self, field.name) for field in fields(self) if field.name not in skipped]
+        settings = {key: str(float(v) if isinstance(v, int) else v) for key, v in self.settings if key in used}
+        settings["seed"] = str(self.settings.seed)
+        text = json.dumps([own, settings, more], default=_encode, sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def _encode(value: Any) -> object:
+    if is_dataclass(value):
+        return [getattr(value, field.name) for field in fields(value)]
+    array = np.ascontiguousarray(value, float) + 0.0  # turns -0.0 into 0.0
+    return [array.shape, hashlib.sha256(array.tobytes()).hexdigest()]

@@ -1,0 +1,1 @@
+"""Results for people: figures, the page and the workbook."""

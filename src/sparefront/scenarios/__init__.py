@@ -1,0 +1,1 @@
+"""Poisson failures and the stock bounds that follow from them."""
