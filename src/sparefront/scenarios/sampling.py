@@ -35,7 +35,7 @@ def draw_failures(study: Study, purpose: Purpose, scenarios: int | None = None) 
         cumulative = study.rate[own].cumsum()
         rng = stream(settings.seed, purpose, study.parts[part])
         count = rng.poisson(cumulative[-1] * study.end_hour / HOURS_A_YEAR * scenarios)
-        # Spreading a Poisson total evenly makes each scenario's count Poisson, at a cost per failure and not per scenario.
+        # A Poisson total, spread evenly, makes each scenario's count Poisson, with no work for each scenario.
         moment = rng.integers(scenarios, size=count) * study.end_hour
         moment += rng.integers(-(-study.end_hour // step), size=count) * step
         place = np.searchsorted(cumulative / cumulative[-1], rng.random(count), side="right")
