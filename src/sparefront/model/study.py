@@ -16,7 +16,20 @@ from sparefront.model.schema import Tables
 from sparefront.model.settings import Settings
 from sparefront.model.units import DISCARD, ECHELONS, HOURS_A_DAY, HOURS_A_YEAR, Flags, Ints, Reals
 
-_BY_PART = ["unit_price", "holding_cost", "lead_hours", "downtime_cost", "pinned", "repairable", "repair_hours", "repair_cost", "success", "lane_hours", "lane_cost", "needs"]  # fmt: skip
+_BY_PART = [
+    "unit_price",
+    "holding_cost",
+    "lead_hours",
+    "downtime_cost",
+    "pinned",
+    "repairable",
+    "repair_hours",
+    "repair_cost",
+    "success",
+    "lane_hours",
+    "lane_cost",
+    "needs",
+]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -19,11 +19,14 @@ def stream(seed: int, *names: object) -> np.random.Generator:
     return np.random.default_rng(int.from_bytes(key))
 
 
+def scenario_count(study: Study, purpose: Purpose) -> int:
+    return study.settings.validation_scenarios if purpose == "validation" else study.settings.scenarios
+
+
 def draw_failures(study: Study, purpose: Purpose, scenarios: int | None = None) -> Failures:
     """By default, as many scenarios as the settings give for that purpose."""
     settings, paths = study.settings, study.paths
-    if scenarios is None:
-        scenarios = settings.validation_scenarios if purpose == "validation" else settings.scenarios
+    scenarios = scenarios or scenario_count(study, purpose)
     step = HOURS_A_DAY if settings.whole_days else 1
     bases, steps = study.rate.shape[1], len(paths.layers) - 1
     by_part = np.argsort(paths.part, kind="stable")

@@ -1,0 +1,75 @@
+"""Where the evaluator runs, and on how many threads."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from threading import current_thread
+from typing import Any, Literal, TypeVar
+
+# XLA reads these when it starts. Tiles are too small for its own pool to pay, so each of our threads runs whole tiles.
+os.environ.setdefault("PJRT_NPROC", "1")
+os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
+
+import jax  # noqa: E402
+
+from sparefront.errors import InputError  # noqa: E402
+
+jax.config.update("jax_cpu_enable_async_dispatch", False)
+
+_Item, _Result = TypeVar("_Item"), TypeVar("_Result")
+_WORKER = "sparefront-worker"
+
+
+@dataclass(frozen=True)
+class Hardware:
+    device: Any
+    threads: int
+
+    @property
+    def is_gpu(self) -> bool:
+        return bool(self.device.platform != "cpu")
+
+
+_chosen: list[Hardware] = []
+
+
+def use_device(device: Literal["auto", "cpu", "gpu"], threads: int | None = None, cache: Path | None = None) -> str:
+    """Chooses the device for this process and returns "cpu" or "gpu". `cache` is a folder for compiled kernels."""
+    found = None if device == "cpu" else _first_gpu()
+    if found is None and device == "gpu":
+        raise InputError(
+            "settings, device: 'gpu' was asked for, but JAX finds no GPU here. "
+            "Install the 'cuda' extra on a machine that has one, or set device to 'cpu' or 'auto'."
+        )
+    if cache is not None:
+        cache.mkdir(mode=0o700, parents=True, exist_ok=True)
+        jax.config.update("jax_compilation_cache_dir", str(cache))
+        jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    _chosen[:] = [Hardware(found or jax.devices("cpu")[0], threads or cores)]
+    return "gpu" if found else "cpu"
+
+
+def hardware() -> Hardware:
+    if not _chosen:
+        use_device("auto")
+    return _chosen[0]
+
+
+def in_threads(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
+    """The results in order, worked out on the chosen threads. Within such work it starts no more of them."""
+    items = list(items)
+    if hardware().threads == 1 or len(items) < 2 or current_thread().name.startswith(_WORKER):
+        yield from map(work, items)
+        return
+    with ThreadPoolExecutor(hardware().threads, _WORKER) as pool:
+        yield from pool.map(work, items)
+
+
+def _first_gpu() -> Any:
+    try:
+        return jax.devices("gpu")[0]
+    except RuntimeError:
+        return None

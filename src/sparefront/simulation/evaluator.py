@@ -1,0 +1,175 @@
+"""Evaluates whole populations of plans on a set of failures, exactly."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from sparefront.model.failures import Failures
+from sparefront.model.figures import COSTS, FLOWS, Figures, Flows
+from sparefront.model.investment import investment
+from sparefront.model.plans import Plans
+from sparefront.model.study import Study
+from sparefront.model.units import HOURS_A_DAY, Ints, Reals
+from sparefront.simulation.blocks import run_block
+from sparefront.simulation.device import hardware, in_threads
+from sparefront.simulation.tiles import CPU_SIZES, GPU_SIZES, Block, lay_out, split
+
+Axis = Literal["scenario", "part", "family", "base", "equipment"]
+
+_HOLDING, _REPAIR, _DOWNTIME = (FLOWS.index(name) for name in ("holding", "repair", "downtime"))
+_KEPT_FAILURES = 4_000_000  # beyond this, layouts are made again for each call and not kept
+
+
+@dataclass(frozen=True, eq=False)
+class _Prepared:
+    """A block, and the sums that take its results to the groups that it touches."""
+
+    block: Block
+    cost_groups: Ints
+    cost_sums: csr_array  # [group, column]
+    down_groups: Ints
+    down_sums: csr_array  # [downtime's groups then down_days's, first row]
+
+
+class Evaluator:
+    """Figures are means over the scenarios, unless `by` asks for each.
+
+    By part or family, a cost goes to the part that is removed, and downtime to the first part below the equipment.
+    An equipment's own failures go to itself, or to one more entry after the families. By base or equipment there is
+    downtime alone: the costs are 0.
+    """
+
+    def __init__(self, study: Study, failures: Failures, by: Sequence[Axis] = ()) -> None:
+        self.study, self.failures, self.by = study, failures, tuple(by)
+        self._sizes = GPU_SIZES if hardware().is_gpu else CPU_SIZES
+        self._family = np.full(len(study.parts), len(study.families))
+        for number, members in enumerate(study.families):
+            self._family[members] = number
+        lengths = {
+            "scenario": failures.scenarios,
+            "part": len(study.parts),
+            "family": len(study.families) + 1,
+            "base": len(study.network.bases),
+            "equipment": len(study.equipment),
+        }
+        self._shape = tuple(lengths[axis] for axis in self.by)
+        self._has_costs = not {"base", "equipment"} & set(self.by)
+        self._blocks = list(split(study, failures, self._sizes))
+        self._kept: dict[int, _Prepared] = {}
+        self._own = np.flatnonzero(study.paths.depth[failures.path] == 0)
+
+    def figures(self, plans: Plans) -> Figures:
+        return self.flows(plans).figures(self.study, investment(self.study, plans))
+
+    def flows(self, plans: Plans) -> Flows:
+        """[flow, plan, *by]. Suppliers may be [plan, part, site], if they are the same within each family."""
+        return Flows(self._flows(plans, np.tile([[self.study.warmup_hours], [self.study.end_hour]], len(plans))))
+
+    def flows_by_period(self, plans: Plans, periods: int) -> Flows:
+        """[flow, plan, period, *by] for equal parts of the window."""
+        edges = self.study.warmup_hours + np.arange(periods + 1) * self.study.horizon_hours // periods
+        repeated = plans[np.repeat(np.arange(len(plans)), periods)]
+        values = self._flows(repeated, np.tile([edges[:-1], edges[1:]], len(plans)))
+        return Flows(values.reshape(len(FLOWS), len(plans), periods, *self._shape))
+
+    def _flows(self, plans: Plans, window: Ints) -> Reals:
+        def run(number: int) -> tuple[_Prepared, Reals, Reals]:
+            prepared = self._prepared(number)
+            block = prepared.block
+            costs = np.zeros((len(COSTS), len(prepared.cost_groups), len(plans)))
+            down = np.zeros((2 * len(prepared.down_groups), len(plans)))
+            failed = self.failures.hour[block.first_failure, None].astype(np.int32)
+            for batch, by_cell, issued in run_block(self.study, block, plans, window, self._sizes):
+                count = batch.stop - batch.start
+                for total, values in zip(costs, by_cell, strict=True):
+                    total[:, batch] = (prepared.cost_sums @ values)[:, :count]
+                down[:, batch] = prepared.down_sums @ _overlap(failed, issued[:, :count], window[:, batch])
+            return prepared, costs, down.reshape(2, -1, len(plans)) / HOURS_A_DAY
+
+        values = np.zeros((len(FLOWS), int(np.prod(self._shape)), len(plans)))
+        # The blocks are added in their own order, so the number of threads cannot show in the sums.
+        for prepared, costs, down in in_threads(run, range(len(self._blocks) if len(plans) else 0)):
+            values[: len(COSTS), prepared.cost_groups] += costs
+            values[_DOWNTIME:, prepared.down_groups] += down
+        self._add_equipment_failures(values, window)
+        if "scenario" not in self.by:
+            values /= self.failures.scenarios
+        values = values.swapaxes(1, 2).reshape(len(FLOWS), len(plans), *self._shape)
+        if self._has_costs:
+            values[_HOLDING] += self._full_shelves(plans, window)
+        return values
+
+    def _prepared(self, number: int) -> _Prepared:
+        if number in self._kept:
+            return self._kept[number]
+        block = lay_out(self.study, self.failures, self._blocks[number], self._sizes)
+        cells = slice(None) if self._has_costs else slice(0)
+        groups = self._group(scenario=block.cell_scenario, part=block.cell_part)[cells]
+        cost_groups, group = np.unique(groups, return_inverse=True)
+        columns = sum(tile.cells.shape[1] for tile in block.tiles)
+        cost_sums = csr_array((np.ones(len(group)), (group, block.cell_place[cells])), (len(cost_groups), columns))
+        groups, weight = self._of_failures(block.first_failure, step=1)
+        down_groups, group = np.unique(groups, return_inverse=True)
+        places = np.append(group, group + len(down_groups)), np.tile(np.arange(len(group)), 2)
+        down_sums = csr_array((np.append(weight, np.ones(len(group))), places))
+        prepared = _Prepared(block, cost_groups, cost_sums, down_groups, down_sums)
+        if len(self.failures) <= _KEPT_FAILURES:
+            self._kept[number] = prepared
+        return prepared
+
+    def _group(self, part: Ints, **index: Ints) -> Ints:
+        index |= {"part": part, "family": self._family[part]}
+        group = np.zeros(len(part), int)
+        for axis, length in zip(self.by, self._shape, strict=True):
+            group = group * length + index.get(axis, 0)
+        return group
+
+    def _of_failures(self, which: Ints, step: int) -> tuple[Ints, Reals]:
+        """The group of each of these failures, taken as one of the part at that step, and its downtime cost."""
+        study, failures = self.study, self.failures
+        path = failures.path[which]
+        equipment = study.paths.equipment[path]
+        group = self._group(
+            study.paths.part[study.paths.steps[path, step]],
+            scenario=failures.scenario[which],
+            base=failures.base[which],
+            equipment=np.searchsorted(study.equipment, equipment),
+        )
+        return group, study.downtime_cost[equipment]
+
+    def _add_equipment_failures(self, values: Reals, window: Ints) -> None:
+        if not len(self._own):
+            return
+        study, hour = self.study, self.failures.hour[self._own]
+        part = study.paths.part[self.failures.path[self._own]]
+        group, weight = self._of_failures(self._own, step=0)
+        for start, end in np.unique(window, axis=1).T:
+            days = _overlap(hour, hour + study.repair_hours[part, 0], np.array([start, end])) / HOURS_A_DAY
+            cost = study.repair_cost[part, 0] * ((hour >= start) & (hour < end)) * self._has_costs
+            for flow, amounts in {_REPAIR: cost, _DOWNTIME: days * weight, _DOWNTIME + 1: days}.items():
+                totals = np.bincount(group, amounts, values.shape[1])
+                values[flow] += totals[:, None] * ((window[0] == start) & (window[1] == end))
+
+    def _full_shelves(self, plans: Plans, window: Ints) -> Reals:
+        """The holding cost if nothing failed, in a shape that broadcasts to [plan, *by]."""
+        study = self.study
+        factor = study.network.open_sites(plans.supplier) * study.network.holding_factor
+        units = np.einsum("kps,kps->kp" if factor.ndim == 3 else "kps,ks->kp", plans.target, factor)
+        cost = units * study.holding_cost * ((window[1] - window[0]) / HOURS_A_DAY)[:, None]
+        shape = [1 if axis == "scenario" else length for axis, length in zip(self.by, self._shape, strict=True)]
+        index = {"part": np.arange(len(study.parts)), "family": self._family, "scenario": 0 * self._family}
+        group = (
+            np.ravel_multi_index([index[axis] for axis in self.by], shape) + 0 * self._family
+            if self.by
+            else index["scenario"]
+        )
+        sums = csr_array((np.ones(len(group)), (group, index["part"])), (int(np.prod(shape)), len(group)))
+        return np.asarray(sums @ cost.T).T.reshape(len(plans), *shape)
+
+
+def _overlap(start: Ints, end: Ints, window: Ints) -> Ints:
+    low, high = window.astype(start.dtype)
+    return np.maximum(np.minimum(end, high) - np.maximum(start, low), 0)

@@ -1,0 +1,135 @@
+"""The evaluator against the plain simulator."""
+
+from dataclasses import replace
+
+import jax
+import numpy as np
+import pytest
+from generated import random_failures, random_plans, random_study, study_of
+from plain_simulator import plain_figures, plain_flows
+
+from sparefront.errors import InputError
+from sparefront.model.figures import COSTS
+from sparefront.scenarios.sampling import draw_failures
+from sparefront.simulation import blocks, device, evaluator, kernels, tiles
+from sparefront.simulation.by_family import family_flows
+from sparefront.simulation.evaluator import Evaluator
+
+
+def same(ours, plain):
+    np.testing.assert_allclose(ours, plain, rtol=1e-11, atol=1e-8)
+
+
+def case(seed, **options):
+    study = random_study(seed, **options)
+    return study, random_plans(study, seed), random_failures(study, seed)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_figures_equal_the_plain_simulator(seed):
+    study, plans, failures = case(seed, bases=3)
+    ours = Evaluator(study, failures).figures(plans)
+    for name, plain in plain_figures(study, plans, failures).items():
+        same(ours[name], plain)
+
+
+@pytest.mark.parametrize("by", [("scenario",), ("part",), ("family", "scenario"), ("scenario", "part")])
+@pytest.mark.parametrize("seed", range(5))
+def test_breakdowns(seed, by):
+    study, plans, failures = case(seed, bases=3)
+    same(Evaluator(study, failures, by).flows(plans).values, plain_flows(study, plans, failures, by))
+
+
+@pytest.mark.parametrize("by", [("base",), ("equipment",), ("part", "base", "equipment")])
+@pytest.mark.parametrize("seed", range(5))
+def test_downtime_by_place(seed, by):
+    study, plans, failures = case(seed, bases=3)
+    ours = Evaluator(study, failures, by).flows(plans).values
+    same(ours[len(COSTS) :], plain_flows(study, plans, failures, by)[len(COSTS) :])
+    assert not ours[: len(COSTS)].any()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_periods(seed):
+    study, plans, failures = case(seed, bases=3, horizon_days=30)
+    ours = Evaluator(study, failures).flows_by_period(plans, 5).values
+    for period in range(5):
+        start = study.warmup_hours + period * 6 * 24
+        same(ours[:, :, period], plain_flows(study, plans, failures, window=(start, start + 6 * 24)))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_each_family_may_have_its_own_network(seed):
+    study, plans, failures = case(seed, bases=3, echelons=3, spares=7)
+    supplier = np.repeat(plans.supplier[:, None], len(study.parts), axis=1)
+    supplier[:, study.families[0]] = supplier[::-1, study.families[0]]
+    mixed = Evaluator(study, failures, ["family"]).flows(replace(plans, supplier=supplier)).values
+    turned = replace(plans, supplier=plans.supplier[::-1])
+    same(mixed[..., 0], plain_flows(study, turned, failures, ["family"])[..., 0])
+    same(mixed[..., 1:], plain_flows(study, plans, failures, ["family"])[..., 1:])
+
+
+def test_a_thousand_removals_of_one_part():
+    study = random_study(3, spares=3, echelons=3, bases=3, horizon_days=200)
+    study = replace(study, rate=study.rate * 1400 / study.expected_removals[study.spares].max())
+    failures, plans = draw_failures(study, "search", 1), random_plans(study, 3, count=4, most=30)
+    assert len(failures) > 1000
+    same(Evaluator(study, failures).flows(plans).values, plain_flows(study, plans, failures))
+
+
+def test_cells_of_every_height_in_many_blocks_and_batches(monkeypatch):
+    monkeypatch.setattr(tiles, "_FEW_REMOVALS", 0)
+    monkeypatch.setattr(evaluator, "CPU_SIZES", tiles.Sizes(plans=4, tile=64, columns=8, block=512, parts=2))
+    study = random_study(11, spares=7, echelons=3, bases=3)
+    failures, plans = random_failures(study, 11, scenarios=40, most=30), random_plans(study, 11, count=9)
+    by = ["scenario", "part"]
+    same(Evaluator(study, failures, by).flows(plans).values, plain_flows(study, plans, failures, by))
+
+
+def test_threads_do_not_show_in_the_figures(monkeypatch):
+    study = random_study(4, spares=7, bases=3, scenarios=6)
+    plans, values = random_plans(study, 4), []
+    for threads in (1, 3):
+        monkeypatch.setattr(device, "_chosen", [replace(device.hardware(), threads=threads)])
+        values.append(family_flows(study, plans, "search").values)
+    assert values[0].tobytes() == values[1].tobytes()
+
+
+@pytest.mark.parametrize("by", [(), ("scenario",), ("part", "scenario"), ("equipment", "part")])
+@pytest.mark.parametrize("seed", range(4))
+def test_family_by_family_equals_the_whole(seed, by):
+    study = random_study(seed, spares=6, bases=3)
+    plans = random_plans(study, seed)[[0, 1, 0, 2, 1]]
+    whole = Evaluator(study, draw_failures(study, "validation"), by).flows(plans)
+    same(family_flows(study, plans, "validation", by).values, whole.values)
+
+
+def test_no_failures_leaves_the_shelves_full():
+    parts = [{"part": "E"}, {"part": "P", "holding_cost": 2, "lead_days": 5}]
+    study = study_of({"horizon_days": 10}, parts=parts, structure=[{"parent": "E", "child": "P"}])
+    plans = random_plans(study, 0)
+    figures = Evaluator(study, draw_failures(study, "search")).figures(plans)
+    same(figures["holding"], plans.units * 2 * 10)
+    assert not figures["downtime"].any()
+
+
+@pytest.mark.parametrize("wide", [False, True])
+@pytest.mark.parametrize("most", [3, 300])
+def test_every_kernel_lowers_for_cuda(most, wide, monkeypatch):
+    monkeypatch.setattr(tiles, "_FEW_REMOVALS", 0)
+    study, sizes = random_study(1, echelons=3), tiles.GPU_SIZES
+    failures, plans = random_failures(study, 1, most=most), random_plans(study, 1)
+    block = tiles.lay_out(study, failures, next(tiles.split(study, failures, sizes)), sizes)
+    tables = blocks.plan_tables(study, block.parts, plans, np.zeros((2, len(plans)), int), sizes)
+    arguments = jax.ShapeDtypeStruct((4 * sizes.block, sizes.plans), np.int32), block.tiles[0], tables
+    with jax.enable_x64(True):
+        for kernel, more in [(kernels.route, ()), (kernels.simulate, (wide,))]:
+            exported = jax.export.export(kernel, platforms=["cuda"])(*arguments, *more)
+            assert exported.platforms == ("cuda",)
+            assert "callback" not in exported.mlir_module()
+
+
+@pytest.mark.skipif(jax.default_backend() != "cpu", reason="this machine has a GPU")
+def test_asking_for_a_missing_gpu_is_an_error():
+    with pytest.raises(InputError, match="no GPU"):
+        device.use_device("gpu")
