@@ -1,0 +1,3 @@
+from sparefront.cli import main
+
+main()

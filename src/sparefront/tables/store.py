@@ -1,0 +1,88 @@
+"""The Parquet files of a results folder, each marked with the version of its format."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import polars as pl
+import yaml
+
+from sparefront.errors import InputError
+from sparefront.model.build import build_study
+from sparefront.model.schema import SCHEMAS
+from sparefront.model.settings import Settings
+from sparefront.model.study import Study
+from sparefront.tables.atomic import PARTIAL, replacing, write_bytes
+
+FORMAT = 1
+FORMAT_KEY = "sparefront_format_version"
+SETTINGS = "tables/study.yaml"
+
+_UNREADABLE = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
+_REMEDY = "Run the study again to work it out anew."
+
+
+def write_table(frame: pl.DataFrame, path: Path) -> None:
+    with replacing(Path(path)) as partial, partial.open("wb") as file:
+        frame.write_parquet(file, metadata={FORMAT_KEY: str(FORMAT)})
+
+
+def write_pieces(pieces: Iterable[pl.DataFrame], path: Path) -> None:
+    """One table from one or more pieces, of which only one is in memory at a time."""
+    with replacing(path) as partial, TemporaryDirectory(PARTIAL, ".", path.parent) as folder:
+        files = []
+        for number, piece in enumerate(pieces):
+            files.append(Path(folder, str(number)))
+            piece.write_parquet(files[-1], compression="lz4", statistics=False)
+        with partial.open("wb") as file:
+            pl.scan_parquet(files, glob=False, hive_partitioning=False).sink_parquet(
+                file, metadata={FORMAT_KEY: str(FORMAT)}
+            )
+
+
+def table_format(path: Path) -> str | None:
+    """The format version of a Parquet file, or None if another program wrote it."""
+    try:
+        with Path(path).open("rb") as file:
+            return pl.read_parquet_metadata(file).get(FORMAT_KEY)
+    except FileNotFoundError:
+        raise InputError(f"{path} is missing, so this is not the results folder of a finished run.") from None
+    except _UNREADABLE as error:
+        raise InputError(f"{path} cannot be read ({error}). {_REMEDY}") from None
+
+
+def scan_table(path: Path) -> pl.LazyFrame:
+    found = table_format(path)
+    if found is None or not found.isdecimal():
+        raise InputError(f"{path} was not written by sparefront: it has no format version.")
+    if int(found) > FORMAT:
+        raise InputError(
+            f"{path} has format {found}, which is newer than this sparefront can read (format {FORMAT}). "
+            "Upgrade sparefront."
+        )
+    return pl.scan_parquet(Path(path).absolute(), glob=False, hive_partitioning=False)
+
+
+def read_table(path: Path) -> pl.DataFrame:
+    table = scan_table(path)
+    try:
+        return table.collect()
+    except _UNREADABLE as error:
+        raise InputError(f"{path} cannot be read ({error}). {_REMEDY}") from None
+
+
+def write_study(study: Study, results: Path) -> None:
+    """The checked tables, absent ones as empty, and every setting."""
+    for name in SCHEMAS:
+        write_table(study.tables[name], results / "tables" / f"{name}.parquet")
+    settings = yaml.safe_dump(study.settings.model_dump(mode="json"), sort_keys=False, allow_unicode=True)
+    write_bytes(settings.encode(), results / SETTINGS)
+
+
+def read_study(results: Path) -> Study:
+    tables = {name: read_table(results / "tables" / f"{name}.parquet") for name in SCHEMAS}
+    try:
+        settings = Settings.model_validate(yaml.safe_load((results / SETTINGS).read_bytes()))
+    except (OSError, ValueError, yaml.YAMLError):
+        raise InputError(f"{results / SETTINGS} is missing or damaged. {_REMEDY}") from None
+    return build_study(tables, settings)
