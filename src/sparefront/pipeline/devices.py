@@ -50,5 +50,5 @@ def _has_gpu() -> bool:
     if not entry_points(group="jax_plugins"):
         return False
     # In a process of its own, so that the one that waits for the jobs does not hold the GPU.
-    probe = subprocess.run([sys.executable, "-c", _PROBE], capture_output=True, text=True, check=False)
+    probe = subprocess.run([sys.executable, "-P", "-c", _PROBE], capture_output=True, text=True, check=False)
     return probe.stdout.split()[-1:] == ["gpu"]

@@ -40,26 +40,31 @@ def write_pieces(pieces: Iterable[pl.DataFrame], path: Path) -> None:
             )
 
 
-def table_format(path: Path) -> str | None:
+def table_format(path: Path) -> int | None:
     """The format version of a Parquet file, or None if another program wrote it."""
     try:
         with Path(path).open("rb") as file:
-            return pl.read_parquet_metadata(file).get(FORMAT_KEY)
+            found = pl.read_parquet_metadata(file).get(FORMAT_KEY, "")
+        return int(found) if found.isdecimal() else None
     except FileNotFoundError:
         raise InputError(f"{path} is missing, so this is not the results folder of a finished run.") from None
     except _UNREADABLE as error:
         raise InputError(f"{path} cannot be read ({error}). {_REMEDY}") from None
 
 
-def scan_table(path: Path) -> pl.LazyFrame:
-    found = table_format(path)
-    if found is None or not found.isdecimal():
-        raise InputError(f"{path} was not written by sparefront: it has no format version.")
-    if int(found) > FORMAT:
+def refuse_newer(path: Path, found: int) -> None:
+    if found > FORMAT:
         raise InputError(
             f"{path} has format {found}, which is newer than this sparefront can read (format {FORMAT}). "
             "Upgrade sparefront."
         )
+
+
+def scan_table(path: Path) -> pl.LazyFrame:
+    found = table_format(path)
+    if found is None:
+        raise InputError(f"{path} was not written by sparefront: it has no format version.")
+    refuse_newer(path, found)
     return pl.scan_parquet(Path(path).absolute(), glob=False, hive_partitioning=False)
 
 

@@ -1,0 +1,27 @@
+# The packages that sparefront needs, for conda. Then, in this environment: pip install --no-deps .
+name: sparefront
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - pip
+  - pip:
+      - fastexcel>=0.21
+      - filelock>=3.15
+      - jax>=0.10.2
+      - jinja2>=3.1
+      - matplotlib>=3.9
+      - moocore>=0.3
+      - numpy>=2.2
+      - platformdirs>=4.2
+      - polars>=2.2
+      - psutil>=6
+      - pydantic>=2.9
+      - pyyaml>=6
+      - rich>=14
+      - scipy>=1.15
+      - seaborn>=0.13.2
+      - snakemake>=9.27,<10
+      - typer>=0.20
+      - xlsxwriter>=3.2

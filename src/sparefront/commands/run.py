@@ -1,0 +1,16 @@
+"""`sparefront run`"""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rich.console import Console
+
+from sparefront import api
+from sparefront.pipeline.summary import print_summary
+
+
+def run(study: Path, out: Path, cores: int | None, overrides: Sequence[str], options: Sequence[str]) -> None:
+    front = api.run(study, out, cores=cores, overrides=overrides, snakemake_options=options)
+    if not front.is_empty():
+        # With options such as --dag, standard output is Snakemake's.
+        print_summary(out, Console(stderr=bool(options)))

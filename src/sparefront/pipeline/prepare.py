@@ -1,0 +1,94 @@
+"""All that comes before the first job: refusing what cannot run, and finding what can be reused."""
+
+import json
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from sparefront.errors import InputError
+from sparefront.model.study import Study
+from sparefront.model.units import HOURS_A_DAY
+from sparefront.pipeline.audit import audit
+from sparefront.pipeline.devices import available_cores, choose_device
+from sparefront.pipeline.layout import CHECKED, LOCK, PRIVATE, PROVENANCE, STAGED
+from sparefront.pipeline.provenance import hash_of, narrow_keys, provenance
+from sparefront.pipeline.request import Request
+from sparefront.tables.atomic import write_bytes
+from sparefront.tables.store import write_study
+
+
+def request_for(study: Study, cores: int | None, cluster: bool, label: str = "") -> Request:
+    """Refuses a study that its methods or its device cannot take. It writes nothing."""
+    settings = study.settings
+    if "exhaustive" in settings.methods:
+        from sparefront.search.exhaustive import check_size
+
+        check_size(study)
+    cores = cores or (1 if cluster else available_cores())
+    record = provenance(study)
+    code = str(record["code_hash"])
+    return Request(
+        label=label,
+        key=hash_of(record),
+        narrow_keys=narrow_keys(study, code),
+        code=code,
+        methods=sorted(set(settings.methods)),
+        runs=settings.paper.runs if "paper" in settings.methods else 0,
+        reusable=[],
+        device=choose_device(settings.device, cluster),
+        cores=cores,
+        cluster=cluster,
+        size=len(study.parts) * len(study.sites),
+    )
+
+
+def refuse_study_in_results(study: Path, results: Path) -> None:
+    if any(study.resolve().is_relative_to(results.resolve() / name) for name in ("tables", PRIVATE)):
+        raise InputError(f"{study} lies where the results in {results} would be written. Choose another folder.")
+
+
+@contextmanager
+def prepared(study: Study, request: Request, results: Path) -> Iterator[Request]:
+    """Holds the results folder and leaves in it the checked study and the request. No result changes yet."""
+    with ExitStack() as held:
+        try:
+            (results / PRIVATE).mkdir(parents=True, exist_ok=True)
+            # The system lets go of this lock when its process ends, however that happens.
+            held.enter_context(FileLock(results / LOCK, timeout=0))
+        except Timeout:
+            raise InputError(f"{results} is in use by another run. Wait for it, or choose another folder.") from None
+        except (FileExistsError, NotADirectoryError, PermissionError) as error:
+            raise InputError(f"{results} cannot be the results folder: {error.strerror}.") from None
+
+        reusable = [receipt.job for receipt in audit(results) if receipt.key == request.key_of(receipt.job)]
+        if "tables" not in reusable:
+            (results / CHECKED).unlink(missing_ok=True)
+        request = replace(request, reusable=reusable)
+        request.write(results)
+        write_study(study, results / STAGED)
+        record = (json.dumps(provenance(study), indent=2, ensure_ascii=False) + "\n").encode()
+        staged = results / STAGED / PROVENANCE
+        if "tables" not in reusable or not staged.exists() or staged.read_bytes() != record:
+            write_bytes(record, staged)  # the first job's input: left alone, it starts nothing
+        yield request
+
+
+def opening_lines(study: Study, request: Request) -> list[str]:
+    """The window, the device, and the searches that need not be repeated."""
+    lines = [window_line(study), device_line(study, request.device)]
+    reused = [f"the {method} search" for method in request.methods if method in request.reusable]
+    if request.runs > request.runs_left:
+        reused.append(f"{request.runs - request.runs_left} of {request.runs} paper runs")
+    return [*lines, f"Reused: {', '.join(reused)}."] if reused else lines
+
+
+def device_line(study: Study, device: str) -> str:
+    return f"Device: {device}{' (chosen by auto)' if study.settings.device == 'auto' else ''}."
+
+
+def window_line(study: Study) -> str:
+    auto = " (auto)" if study.settings.warmup_days == "auto" else ""
+    return f"Window: {study.horizon_days:g} days, after a warm-up of {study.warmup_hours / HOURS_A_DAY:g} days{auto}."

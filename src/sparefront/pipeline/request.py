@@ -1,0 +1,58 @@
+"""What the jobs of one study are to do. It is settled before the first of them starts, so that edits made to the
+study meanwhile cannot reach some jobs and miss others."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Literal
+
+from sparefront.pipeline.layout import REQUEST
+from sparefront.tables.atomic import write_bytes
+
+_CLUSTER_SLOTS = 16
+
+
+@dataclass(frozen=True)
+class Request:
+    label: str  # names the study in messages; empty if it is the only one
+    key: str  # hash of all the inputs and the code
+    narrow_keys: dict[str, str]  # by step: hash of only what it uses
+    code: str  # hash of the code
+    methods: list[str]
+    runs: int  # of the paper's method; 0 if it is not among the methods
+    reusable: list[str]  # the jobs whose files are there, whole and up to date
+    device: Literal["cpu", "gpu"]
+    cores: int  # the most that one job may take
+    cluster: bool
+    size: int  # parts x sites
+
+    def key_of(self, job: str) -> str:
+        """A job is named after its step, such as paper-007."""
+        return self.narrow_keys.get(job.partition("-")[0], self.key)
+
+    @property
+    def slots(self) -> int:
+        """How many jobs are expected to run side by side."""
+        if self.cluster:
+            return _CLUSTER_SLOTS
+        return 1 if self.device == "gpu" else self.cores
+
+    @property
+    def shares_cores(self) -> bool:
+        """False if a job has its cores to itself: on a cluster, or while it has its turn on the GPU."""
+        return not self.cluster and self.device == "cpu"
+
+    @property
+    def run_names(self) -> list[str]:
+        return [f"{run:03}" for run in range(1, self.runs + 1)]
+
+    @property
+    def runs_left(self) -> int:
+        return len({f"paper-{run}" for run in self.run_names} - set(self.reusable))
+
+    def write(self, results: Path) -> None:
+        write_bytes(json.dumps(asdict(self), indent=1).encode(), results / REQUEST)
+
+    @staticmethod
+    def read(results: Path) -> "Request":
+        return Request(**json.loads((results / REQUEST).read_bytes()))

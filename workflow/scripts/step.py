@@ -1,0 +1,14 @@
+"""Turns Snakemake's description of a job into the package's. Each script imports this before anything else."""
+
+import os
+from pathlib import Path
+
+from sparefront.pipeline.job import running
+
+# Snakemake limits BLAS to the job's threads. Polars has a variable of its own, which it reads on import.
+os.environ["POLARS_MAX_THREADS"] = os.environ.get("OMP_NUM_THREADS", "1")
+
+
+def step(snakemake):
+    """`with step(snakemake) as job` gives job.results, job.study(), job.use_device() and job.say()."""
+    return running(Path(snakemake.log[0]), [Path(path) for path in snakemake.output], snakemake.threads)
