@@ -1,0 +1,172 @@
+"""The true front on the search scenarios.
+
+Given the network, both objectives are sums over families, plus the resources bought. So every plan of every family is
+simulated on every network, and the families' fronts are added up, apart for each set of resources. A sum with a
+dominated term is dominated by the sum with the better term, so nothing is lost.
+"""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sparefront.errors import InputError
+from sparefront.model.failures import Failures
+from sparefront.model.investment import repair_sites
+from sparefront.model.plans import Plans, policy_groups
+from sparefront.model.study import Study
+from sparefront.model.units import Ints, Reals
+from sparefront.search.dominance import front_of
+from sparefront.search.level_order import LevelOrder
+from sparefront.search.space import count_plans, policy_counts, target_range
+
+if TYPE_CHECKING:
+    from sparefront.search.objectives import FamilyObjectives
+
+MOST_PLANS = 10**15
+MOST_NETWORKS = 10**4
+MOST_SIMULATED = 2 * 10**7
+
+_SUMS_AT_ONCE = 1_000_000
+
+Bought = frozenset[tuple[int, int]]  # (resource, site)
+
+
+def check_size(study: Study) -> None:
+    """Refuses a study that is too large, without any search."""
+    size = count_plans(study)
+    limits = [
+        (size.plans, MOST_PLANS, "plans"),
+        (size.networks, MOST_NETWORKS, "networks"),
+        (size.family_plans, MOST_SIMULATED, "plans of single families to simulate"),
+    ]
+    for count, limit, what in limits:
+        if count > math.log10(limit) + 1e-9:
+            found = f"{'' if size.exact else 'up to '}{_in_words(size.plans)} plans"
+            if what != "plans":
+                found += f", with {_in_words(count)} {what}"
+            raise InputError(
+                f"methods: this study is too large for exhaustive. It has {found}, and the limit is {limit:,} {what}. "
+                "Use the families method, or shrink the study: pin levels, set stock_by to echelon or lower "
+                "stock_confidence."
+            )
+
+
+def _in_words(log10: float) -> str:
+    return f"{round(10**log10):,}" if log10 < 12 else f"about 10^{log10:.1f}"
+
+
+def exhaustive_front(study: Study, failures: Failures) -> Plans:
+    """Cheapest first; of plans with equal objectives, the one with the fewest units."""
+    from sparefront.search.objectives import FamilyObjectives  # loads jax, which check_size must do without
+
+    check_size(study)
+    simulate, order = FamilyObjectives(study, failures), LevelOrder(study)
+    levels = [order.assignments(family) for family in simulate.families]
+    plans, figures = [], []
+    for supplier in itertools.product(*study.network.suppliers):
+        listing = _Listing(simulate, levels, np.array(supplier))
+        front = listing.front()
+        plans.append(listing.plans(front.numbers))
+        figures.append(front.figures)
+    return Plans.concatenate(plans)[front_of(*np.concatenate(figures).T)]
+
+
+@dataclass(frozen=True, eq=False)
+class _Points:
+    figures: Reals  # [point, 3] cost, downtime and units
+    numbers: Ints  # [point, family] the number of each family's plan, for the families that they cover
+
+    def front(self) -> "_Points":
+        best = front_of(*self.figures.T)
+        return _Points(self.figures[best], self.numbers[best])
+
+    def sums(self, other: "_Points") -> "_Points":
+        """The front of every point here plus every point there."""
+        pairs, found = len(self.figures) * len(other.figures), []
+        for first in range(0, pairs, _SUMS_AT_ONCE):
+            here, there = np.divmod(np.arange(first, min(first + _SUMS_AT_ONCE, pairs)), len(other.figures))
+            figures = self.figures[here] + other.figures[there]
+            best = front_of(*figures.T)
+            found.append(_Points(figures[best], np.hstack([self.numbers[here[best]], other.numbers[there[best]]])))
+        return _merged(found)
+
+
+def _merged(fronts: Iterable[_Points]) -> _Points:
+    figures, numbers = zip(*((front.figures, front.numbers) for front in fronts), strict=True)
+    return _Points(np.concatenate(figures), np.concatenate(numbers)).front()
+
+
+class _Listing:
+    """Each family's plans on one network, numbered: a digit for each stock policy, then one for the levels."""
+
+    def __init__(self, simulate: "FamilyObjectives", levels: list[Ints], supplier: Ints) -> None:
+        self.study, self.simulate, self.levels, self.supplier = simulate.study, simulate, levels, supplier
+        self.is_open = self.study.network.open_sites(supplier)
+        self.digit_of = np.unique(policy_groups(self.study)[self.is_open], return_inverse=True)[1]  # [open site]
+        self.digits, self.radix = int(self.digit_of.max()) + 1, policy_counts(self.study)
+        self.stock_choices = np.array([math.prod(self.radix[family] ** self.digits) for family in simulate.families])
+        self.sizes = self.stock_choices * [len(assignments) for assignments in levels]
+        least, most = target_range(self.study)
+        # [part][policy, 2] its targets and reorder points
+        self.policies = [
+            np.array([(t, r) for t in range(low, high + 1) for r in (range(t) if t else [-1])])
+            for low, high in zip(least, most, strict=True)
+        ]
+
+    def plans(self, numbers: Ints) -> Plans:
+        """The plans made of these numbers [plan, family]."""
+        stock = np.tile([0, -1], (len(numbers), len(self.study.parts), len(self.supplier), 1))
+        level = np.empty(stock.shape[:2], int)
+        for rest, family, assignments in zip(numbers.T, self.simulate.families, self.levels, strict=True):
+            for part in family:
+                for digit in range(self.digits):
+                    rest, policy = np.divmod(rest, self.radix[part])
+                    sites = np.flatnonzero(self.is_open)[self.digit_of == digit]
+                    stock[:, part, sites] = self.policies[part][policy, None]
+            level[:, family] = assignments[:, family][rest]
+        return Plans(stock[..., 0], stock[..., 1], level, np.tile(self.supplier, (len(numbers), 1)))
+
+    def front(self) -> _Points:
+        """The front of whole plans, with the resources in the cost."""
+        study = self.study
+        total = {Bought(): _Points(np.zeros((1, 3)), np.zeros((1, 0), int))}
+        for fronts in self._family_fronts():
+            sums = defaultdict(list)
+            for (bought, points), (needed, more) in itertools.product(total.items(), fronts.items()):
+                sums[bought | needed].append(points.sums(more))
+            total = {bought: _merged(found) for bought, found in sums.items()}
+        charge = study.settings.capital_charge * study.resource_cost[:, study.network.echelon - 1]
+        return _merged(
+            _Points(points.figures + [math.fsum(charge[place] for place in bought), 0, 0], points.numbers)
+            for bought, points in total.items()
+        )
+
+    def _family_fronts(self) -> list[dict[Bought, _Points]]:
+        """For each family, a front for each set of resources that its levels can need. All run side by side."""
+        needs = [
+            [self._needs(family, level) for level in assignments]
+            for family, assignments in zip(self.simulate.families, self.levels, strict=True)
+        ]
+        fronts: list[dict[Bought, _Points]] = [{} for _ in needs]
+        for first in range(0, self.sizes.max(), self.simulate.plans_at_once):
+            numbers = np.arange(first, min(first + self.simulate.plans_at_once, self.sizes.max()))
+            plans = self.plans(numbers[:, None] % self.sizes)
+            figures = np.dstack([self.simulate(plans), self.simulate.sum_by_family(plans.target.sum(axis=2))])
+            for family, found in enumerate(fronts):
+                assignment = numbers // self.stock_choices[family]
+                for number in range(assignment[0], min(assignment[-1] + 1, len(needs[family]))):
+                    rows, needed = assignment == number, needs[family][number]
+                    points = _Points(figures[rows, family], numbers[rows, None])
+                    found[needed] = _merged([found.get(needed, points), points])
+        return fronts
+
+    def _needs(self, family: Ints, level: Ints) -> Bought:
+        if not self.study.needs[family].any():
+            return Bought()
+        needed = self.study.needs[family].T @ repair_sites(self.study, level, self.supplier)[family]
+        return Bought((resource, site) for resource, site in np.argwhere(needed).tolist())

@@ -1,0 +1,36 @@
+"""Cost and downtime, family by family. Given the network, a plan's are their sums, plus its resources."""
+
+import numpy as np
+
+from sparefront.model.failures import Failures
+from sparefront.model.figures import COSTS
+from sparefront.model.plans import Plans
+from sparefront.model.study import Study
+from sparefront.model.units import Ints, Reals
+from sparefront.simulation.evaluator import Evaluator
+
+_CELLS_AT_ONCE = 2_000_000  # plans x parts x sites
+
+
+class FamilyObjectives:
+    """The equipment, with its own failures, counts as one more family: the last."""
+
+    def __init__(self, study: Study, failures: Failures) -> None:
+        self.study = study
+        self.families = [*study.families, study.equipment]
+        self.plans_at_once = max(1, _CELLS_AT_ONCE // (len(study.parts) * len(study.sites) * 32)) * 32
+        sizes = [len(family) for family in self.families]
+        self._by_family, self._first = np.concatenate(self.families), np.cumsum([0, *sizes[:-1]])
+        self.family_of: Ints = np.repeat(np.arange(len(sizes)), sizes)[np.argsort(self._by_family)]  # [part]
+        self._evaluator = Evaluator(study, failures, by=("family",))
+
+    def __call__(self, plans: Plans) -> Reals:
+        """[plan, family, objective] for plans without stock at closed hubs. Suppliers may differ by family."""
+        flows = self._evaluator.flows(plans)
+        stock_value = self.sum_by_family(plans.target.sum(axis=2) * self.study.unit_price)
+        cost = sum((flows[name] for name in COSTS), self.study.settings.capital_charge * stock_value)
+        return np.stack([cost, flows["downtime"]], axis=-1)
+
+    def sum_by_family(self, by_part: np.ndarray) -> np.ndarray:
+        """From [plan, part, ...] to [plan, family, ...]."""
+        return np.add.reduceat(by_part[:, self._by_family], self._first, axis=1)
