@@ -25,9 +25,10 @@ class FamilyObjectives:
         self._evaluator = Evaluator(study, failures, by=("family",))
 
     def __call__(self, plans: Plans) -> Reals:
-        """[plan, family, objective] for plans without stock at closed hubs. Suppliers may differ by family."""
+        """[plan, family, objective]. Suppliers may be [plan, part, site], and so differ by family."""
         flows = self._evaluator.flows(plans)
-        stock_value = self.sum_by_family(plans.target.sum(axis=2) * self.study.unit_price)
+        is_open = self.study.network.open_sites(plans.supplier).reshape(len(plans), -1, len(self.study.sites))
+        stock_value = self.sum_by_family((plans.target * is_open).sum(axis=2) * self.study.unit_price)
         cost = sum((flows[name] for name in COSTS), self.study.settings.capital_charge * stock_value)
         return np.stack([cost, flows["downtime"]], axis=-1)
 
