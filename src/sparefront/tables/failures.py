@@ -1,0 +1,156 @@
+"""Failure logs as a table, in both directions."""
+
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from sparefront.errors import InputError
+from sparefront.model.build import numbers
+from sparefront.model.failures import Failures
+from sparefront.model.schema import FAILURES
+from sparefront.model.study import Study
+from sparefront.model.units import HOURS_A_DAY, Ints, Reals, hours
+from sparefront.tables.findings import counted, listed, nearest, quoted
+from sparefront.tables.limits import MOST_PART_REMOVALS
+from sparefront.tables.parsing import conclude, read_alone
+from sparefront.tables.sheet import SPACES
+from sparefront.tables.table import Table
+
+_JOIN = "\x1f"  # between the ids of a path that came as a list; no id has it
+
+
+def read_failures(study: Study, source: str | Path | pl.DataFrame) -> Failures:
+    """Scenarios are numbered in the order of their labels. Failures after the window change nothing, and are left out."""
+    table = read_alone("failures", source, study.settings)
+    labels = _scenarios(table)
+    table.frame = table.frame.filter(pl.col("day").is_not_null() | pl.col("path").is_not_null())
+    bases = [study.sites[base] for base in study.network.bases]
+    depots = [site for site in study.sites if site not in bases]
+    table.refuse(pl.col("site").is_in(depots), "site", f"is a depot. Equipment fails at the bases: {listed(bases)}.")
+    table.refuse_unknown("site", bases, "a base of the study")
+    path = _paths(study, table)
+    damage = _damage(study, table, path)
+    table.findings.stop_at_faults()
+
+    hour, scenario = hours(table["day"].to_numpy()), numbers(table["scenario"], labels)
+    cause = f"is after the window, which ends at day {study.end_hour / HOURS_A_DAY:g}, so the failure does not count."
+    table.warn(pl.Series(hour >= study.end_hour), "day", cause)
+    order = np.argsort(scenario * study.end_hour + hour, kind="stable")
+    order = order[hour[order] < study.end_hour]
+    base = numbers(table["site"], bases)
+    failures = Failures(len(labels), scenario[order], hour[order], base[order], path[order], damage[order])
+    _refuse_crowded(study, failures, labels, table.place)
+    conclude(table)
+    return failures
+
+
+def failures_frame(study: Study, failures: Failures) -> pl.DataFrame:
+    """Scenarios count from 1."""
+    paths = study.paths
+    ids = pl.DataFrame({"path": np.nonzero(paths.steps >= 0)[0], "part": paths.part[paths.steps[paths.steps >= 0]]})
+    lists = ids.group_by("path", maintain_order=True).agg(pl.lit(pl.Series(study.parts)).gather("part").alias("ids"))
+    frame = pl.DataFrame(
+        {
+            "scenario": failures.scenario.astype(np.int64) + 1,
+            "day": failures.hour / HOURS_A_DAY,
+            "site": pl.Series(study.sites).gather(study.network.bases[failures.base]),
+            "path": lists["ids"].gather(failures.path),
+            "damage": pl.Series(failures.damage).cast(pl.List(pl.Float64)) if len(failures) else [],
+        },
+        schema=FAILURES,
+    ).with_columns(pl.col("damage").list.head(pl.col("path").list.len() - 1))
+    quiet = np.flatnonzero(np.bincount(failures.scenario, minlength=failures.scenarios) == 0)
+    if len(quiet):
+        frame = pl.concat([frame, pl.DataFrame({"scenario": quiet + 1})], how="diagonal")
+    return frame.sort("scenario", maintain_order=True)
+
+
+def _scenarios(table: Table) -> list[str]:
+    if table["scenario"].is_not_null().any():
+        table.refuse(pl.col("scenario").is_null(), "scenario", "needs a scenario, since other rows have one.")
+    label = pl.col("scenario").fill_null("1")
+    if table["scenario"].unique().str.contains(r"^[0-9]{1,15}([.,]0{1,2})?$").all():  # 1, 01 and 1.0 are the same
+        table.frame = table.frame.with_columns(label.str.extract(r"^0*([0-9]+)"))
+        return sorted(table["scenario"].unique(), key=int)
+    table.frame = table.frame.with_columns(label)
+    return table["scenario"].unique(maintain_order=True).to_list()
+
+
+class _PathFinder:
+    def __init__(self, study: Study) -> None:
+        self.parts, self.known = study.parts, set(study.parts)
+        self.ids: list[tuple[str, ...]] = []
+        self.ending: dict[str, list[int]] = defaultdict(list)
+        for path, (part, parent) in enumerate(zip(study.paths.part.tolist(), study.paths.parent.tolist(), strict=True)):
+            self.ids.append((*(self.ids[parent] if parent >= 0 else ()), study.parts[part]))
+            self.ending[study.parts[part]].append(path)
+        self.whole = {ids: path for path, ids in enumerate(self.ids)}
+
+    def split(self, text: str) -> tuple[str, ...]:
+        """At each >, unless it belongs to an id."""
+        if _JOIN in text:
+            return tuple(text.split(_JOIN))
+        pieces, ids = text.split(">"), []
+        while pieces:
+            starts = (">".join(pieces[:n]).strip(SPACES) for n in range(1, min(len(pieces), 8) + 1))
+            length = max((n for n, start in enumerate(starts, 1) if start in self.known), default=1)
+            ids.append(">".join(pieces[:length]).strip(SPACES))
+            del pieces[:length]
+        return tuple(ids)
+
+    def matches(self, text: str) -> list[int]:
+        ids = self.split(text)
+        if ids in self.whole:
+            return [self.whole[ids]]
+        return [path for path in self.ending.get(ids[-1], []) if self.ids[path][-len(ids) :] == ids]
+
+    def cause(self, text: str) -> str:
+        ids = self.split(text)
+        if unknown := [part for part in ids if part not in self.known]:
+            return f"has {quoted(unknown[0])}, which is not a part of the study. {nearest(unknown[0], self.parts)}"
+        options = listed((" > ".join(self.ids[path]) for path in self.matches(text) or self.ending[ids[-1]]), 3)
+        problem = "is fitted in several places" if self.matches(text) else "does not follow the structure"
+        return f"{problem}. Give the whole path: {options}."
+
+
+def _paths(study: Study, table: Table) -> Ints:
+    """-1 where there is a fault."""
+    if table["path"].dtype != pl.String:
+        table.frame = table.frame.with_columns(pl.col("path").list.join(_JOIN))
+    finder = _PathFinder(study)
+    matches = {text: finder.matches(text) for text in table["path"].drop_nulls().unique()}
+    found = {text: paths[0] for text, paths in matches.items() if len(paths) == 1}
+    path = table["path"].replace_strict(found, default=-1, return_dtype=pl.Int64).to_numpy()
+    table.refuse(pl.Series(path < 0) & table["path"].is_not_null(), "path", lambda row: finder.cause(row["path"]))
+    unmendable = (path >= 0) & (study.paths.depth[path] == 0) & ~study.repairable[study.paths.part[path], 0]
+    cause = "is a failure of the equipment itself. Give the equipment a repairs row at echelon 1."
+    table.refuse(pl.Series(unmendable), "path", cause)
+    return path
+
+
+def _damage(study: Study, table: Table, path: Ints) -> Reals:
+    rows = table.frame.with_columns(depth=pl.Series(study.paths.depth[path])).filter(pl.Series(path >= 0))
+    given, depth = pl.col("damage").list, pl.col("depth")
+    table.refuse(
+        (given.drop_nulls().list.len() != depth) & (given.max() > 0),
+        "damage",
+        lambda row: f"should have {counted(row['depth'], 'value')}: one for each part below the equipment.",
+        rows,
+    )
+    table.refuse(given.max() >= 1, "damage", "must be below 1. For damage that nothing repairs, give 0.999999.")
+    steps = range(len(study.paths.layers) - 1)
+    columns = [given.get(step, null_on_oob=True).fill_null(0).alias(str(step)) for step in steps]
+    return np.ascontiguousarray(table.frame.select(columns).to_numpy())
+
+
+def _refuse_crowded(study: Study, failures: Failures, labels: list[str], place: str) -> None:
+    for scenario in np.flatnonzero(np.bincount(failures.scenario) > MOST_PART_REMOVALS):
+        own = np.bincount(failures.path[failures.scenario == scenario], minlength=len(study.paths)).astype(float)
+        removals = np.bincount(study.paths.part, study.paths.with_descendants(own)) * (study.depth > 0)
+        if removals.max() > MOST_PART_REMOVALS:
+            raise InputError(
+                f"{place}: scenario {quoted(labels[scenario])} removes {quoted(study.parts[removals.argmax()])} "
+                f"{removals.max():,.0f} times, and the limit is {MOST_PART_REMOVALS:,}. Split it into shorter ones."
+            )

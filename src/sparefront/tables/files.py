@@ -1,0 +1,72 @@
+"""From a file of any format to the sheet that holds one table."""
+
+import io
+from pathlib import Path
+
+import polars as pl
+
+from sparefront.errors import InputError
+from sparefront.tables.findings import Findings, listed, printable
+from sparefront.tables.limits import MOST_FILE_BYTES, MOST_PARQUET_ROWS
+from sparefront.tables.measures import squashed
+from sparefront.tables.sheet import HEADER_WITHIN_ROWS, HeaderScore, Sheet, frame_sheet
+from sparefront.tables.text_files import read_text
+from sparefront.tables.workbooks import Workbook
+
+WORKBOOKS = (".xlsx", ".xlsm")
+FORMATS = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOKS)
+OTHER_FORMATS = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".xml", ".gz", ".zip")
+
+
+def read_bytes(path: Path, most: int = MOST_FILE_BYTES) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = b"" if path.stat().st_size > most else file.read(most + 1)  # a pipe has no size
+            if max(path.stat().st_size, len(data)) <= most:
+                return data
+    except OSError as error:
+        raise InputError(f"{printable(str(path))} cannot be read: {error.strerror}.") from None
+    raise InputError(f"{printable(path.name)} is larger than the limit of {most / 1e6:g} MB for a file of its kind.")
+
+
+def open_workbook(path: Path) -> Workbook:
+    return Workbook(read_bytes(path), printable(path.name))
+
+
+def read_sheet(path: Path, table: str, score: HeaderScore, findings: Findings) -> Sheet:
+    place, suffix = printable(path.name), path.suffix.lower()
+    if suffix in OTHER_FORMATS:
+        raise InputError(f"{place}: files of this format are not read. Save it as .xlsx, .csv, .tsv or .parquet.")
+    if suffix == ".parquet":
+        return frame_sheet(place, _read_parquet(read_bytes(path, 10 * MOST_FILE_BYTES), place))
+    data = read_bytes(path)
+    if suffix in WORKBOOKS or data.startswith(b"PK\x03\x04"):
+        return only_sheet(Workbook(data, place), table, score, findings)
+    return read_text(data, place, score, findings)
+
+
+def only_sheet(book: Workbook, table: str, score: HeaderScore, findings: Findings) -> Sheet:
+    """The sheet named after the table, or else the only one that could hold it."""
+    sheets = {name: book.sheet(name) for name in book.names if squashed(name) == table}
+    if not sheets:
+        sheets = {name: book.sheet(name) for name in book.names}
+        best = {
+            name: min(2, max(map(score, sheet.cells.head(HEADER_WITHIN_ROWS).rows()), default=0))
+            for name, sheet in sheets.items()
+        }
+        sheets = {name: sheet for name, sheet in sheets.items() if best[name] == max(best.values())}
+    if len(sheets) != 1:
+        raise InputError(f'{book.place} has the sheets {listed(book.names)}. Name the one to read "{table}".')
+    if others := [name for name in book.names if name not in sheets]:
+        findings.notes.append(f"{book.place}: ignored the sheets {listed(others)}.")
+    return next(iter(sheets.values()))
+
+
+def _read_parquet(data: bytes, place: str) -> pl.DataFrame:
+    try:
+        rows = pl.scan_parquet(io.BytesIO(data)).select(pl.len()).collect().item()
+        if rows <= MOST_PARQUET_ROWS:
+            return pl.read_parquet(io.BytesIO(data))
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError):
+        raise InputError(f"{place} cannot be read as Parquet: it is damaged or in another format.") from None
+    raise InputError(f"{place} has {rows:,} rows, and the limit is {MOST_PARQUET_ROWS:,}.")

@@ -1,0 +1,83 @@
+"""What reading a study turns up: faults, which stop it, warnings, and notes on how it was understood."""
+
+import difflib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from sparefront.errors import InputError
+
+MOST_FAULTS = 40
+MOST_OF_A_KIND = 8
+
+
+@dataclass
+class Findings:
+    faults: list[str] = field(default_factory=list)
+    unlisted: int = 0  # faults beyond the cap on their kind
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    currencies: dict[str, str] = field(default_factory=dict)  # each one met, and where
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Keeps an error as one more fault, so that the other files are still read."""
+        try:
+            yield
+        except InputError as error:
+            self.faults.append(str(error))
+
+    def stop_at_faults(self) -> None:
+        total, listed = len(self.faults) + self.unlisted, self.faults[:MOST_FAULTS]
+        if total == 1:
+            raise InputError(listed[0])
+        if total:
+            more = [f"... and {total - len(listed):,} more."] if total > len(listed) else []
+            raise InputError("\n  ".join([f"{total:,} faults:", *listed, *more]))
+
+
+def quoted(value: object) -> str:
+    """A user's text on one short line, with nothing in it that a terminal would act on."""
+    text = f"{value:.12g}" if isinstance(value, float) else str(value)
+    return f'"{printable(text if len(text) <= 80 else text[:77] + "...")}"'
+
+
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def listed(values: Iterable[object], most: int = 8) -> str:
+    values = list(values)
+    more = f" and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(map(quoted, values[:most])) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def nearest(text: str, known: Sequence[str]) -> str:
+    """A sentence that names the known id or key most like `text`."""
+    folded = {name.casefold().lstrip("0"): name for name in reversed(known)}
+    wanted = text[:200].casefold().lstrip("0")  # spreadsheets drop leading zeros
+    if wanted not in folded and folded:
+        letters = set(zip(wanted, wanted[1:], strict=False))
+        alike = sorted(folded, key=lambda name: -len(letters.intersection(zip(name, name[1:], strict=False))))
+        wanted = difflib.get_close_matches(wanted, alike[:500], n=1, cutoff=0)[0]
+    return f"The nearest is {quoted(folded[wanted])}." if folded else "There is none."
+
+
+def is_misspelling(text: str, word: str) -> bool:
+    """Whether one slip of the keys, or two in a long word, turns `word` into `text`."""
+    if len(word) < 4 or (len(word) < 6 and text[:1] != word[:1]):
+        return False
+    return _within(text, word, 1 if len(word) < 8 else 2)
+
+
+def _within(a: str, b: str, slips: int) -> bool:
+    while a and a[:1] == b[:1]:
+        a, b = a[1:], b[1:]
+    if a == b or not slips or abs(len(a) - len(b)) > slips:
+        return a == b
+    mended = [(a[1:], b), (a, b[1:]), (a[1:], b[1:])] + [(a[2:], b[2:])] * (a[:2] == b[1::-1])
+    return any(_within(*pair, slips - 1) for pair in mended)

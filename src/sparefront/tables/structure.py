@@ -1,0 +1,171 @@
+"""The part graph: from a structure table or the parts list itself, and which of its roots are equipment."""
+
+import graphlib
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import polars as pl
+
+from sparefront.model.schema import IMPLIED_EQUIPMENT
+from sparefront.tables.cells import PLACEHOLDERS
+from sparefront.tables.findings import counted, listed, printable, quoted
+from sparefront.tables.limits import MOST_DEPTH, MOST_PATHS
+from sparefront.tables.table import Table
+
+_PARENT, _CHILD, _QUANTITY = pl.col("parent"), pl.col("child"), pl.col("quantity")
+
+
+def find_edges(parts: Table, structure: Table) -> Table:
+    """Rows of parent, child and quantity. A row without a parent is a place at the top of the parts list."""
+    if "parent" in parts.headers and parts["parent"].is_not_null().any():
+        dashes = set(parts["parent"].drop_nulls()) - set(parts["part"])
+        parent = pl.when(~_PARENT.is_in([text for text in dashes if text.lower() in PLACEHOLDERS])).then(_PARENT)
+        source = "parent"
+    else:
+        parent, source = pl.lit(_indented_parents(parts) if not structure else None, pl.String), "indenture"
+    renamed = {"part": "child", source: "parent"}
+    shown = {name: renamed.get(name, name) for name in parts.headers if name in (*renamed, "quantity")}
+    own = replace(
+        parts,
+        frame=parts.frame.select("row", parent=parent, child="part", quantity="quantity"),
+        headers={new: parts.headers[old] for old, new in shown.items()},
+        typed=parts.typed.select("row", *shown).rename(shown),
+    )
+    if not structure:
+        if own["parent"].is_not_null().any():
+            parts.findings.notes.append(f"{parts.place}: the structure is taken from {quoted(parts.headers[source])}.")
+        return own
+
+    pairs = structure.frame.select("parent", "child", stated=_QUANTITY.fill_null(1)).unique(["parent", "child"])
+    both = own.frame.join(pairs, on=["parent", "child"], how="left")
+    cause = f"is not its parent in {structure.place}. Give the structure in one place only."
+    own.refuse(_PARENT.is_not_null() & pl.col("stated").is_null(), "parent", cause, both)
+    has_parent = _CHILD.is_in(structure["child"].implode())
+    cause = f"is ignored: the quantities in {structure.place} count."
+    own.warn(has_parent & _QUANTITY.is_not_null() & _QUANTITY.ne_missing(pl.col("stated")), "quantity", cause, both)
+    own.frame = own.frame.filter(~has_parent, _QUANTITY.is_not_null())
+    own.refuse_disagreement(["child"], "quantity")
+    tops = own.frame.unique("child").with_columns(row=pl.lit(None, pl.Int64))
+    return replace(structure, frame=pl.concat([structure.frame, tops]))
+
+
+def _indented_parents(parts: Table) -> pl.Series:
+    """Depths may be written 2, ..2, B, or as an outline number such as 1.4."""
+    texts = parts["indenture"].to_list()
+    is_outline = any(text and re.fullmatch(r"\d+(\.\d+)*\.[1-9]\d*", text) for text in texts)
+    depths = [_depth(text, is_outline) if text else None for text in texts]
+    if not any(texts):
+        return parts["indenture"]
+    cause = "is no indenture. Give each row its depth in the list: 1, 2, 3 and so on."
+    parts.refuse(pl.Series([depth is None for depth in depths]), "indenture", cause)
+    top = min((depth for depth in depths if depth is not None), default=0)
+    above: list[tuple[int, str]] = []
+    parents, skips = [], []
+    for part, depth in zip(parts["part"], depths, strict=True):
+        while above and depth is not None and above[-1][0] >= depth:
+            above.pop()
+        parents.append(above[-1][1] if above and depth is not None else None)
+        skips.append(depth is not None and depth != (above[-1][0] + 1 if above else top))
+        if depth is not None:
+            above.append((depth, part))
+    cause = "has no row above it that is one less deep. List each assembly before its parts."
+    parts.refuse(pl.Series(skips), "indenture", cause)
+    return pl.Series(parents, dtype=pl.String)
+
+
+def _depth(text: str, is_outline: bool) -> int | None:
+    if is_outline:
+        return len(text.rstrip(".").split(".")) if re.fullmatch(r"\d+(\.\d+)*\.?", text) else None
+    if number := re.fullmatch(r"\.*([0-9]{1,9})([.,]0+)?", text):
+        return int(number[1])
+    return ord(text.upper()) - ord("A") if re.fullmatch("[A-Za-z]", text) else None
+
+
+def hang_parts(parts: Table, edges: Table, fleet: Table) -> set[str]:
+    """Returns the equipment. Other parts without a parent get the implied one, which joins the parts table."""
+    ids = parts["part"].drop_nulls().to_list()
+    edges.refuse_unknown("parent", [*ids, IMPLIED_EQUIPMENT], f"in {parts.place}")
+    edges.refuse_unknown("child", ids, f"in {parts.place}")
+    inner = edges.frame.drop_nulls(["parent", "child"])
+    roots, holders = set(ids) - set(inner["child"]), set(inner["parent"])
+    if fleet:
+        equipment = roots & set(fleet["equipment"])
+    else:
+        priced = parts.frame.filter((pl.col("unit_price") > 0) | parts.is_refused("unit_price"))["part"]
+        equipment = roots & holders - set(priced)
+    loose = roots - equipment
+    # A part that is listed once without a parent and once with one is fitted in both places.
+    twice = _PARENT.is_null() & ~_CHILD.is_in(list(roots))
+    if loose or not equipment:
+        loose |= set(edges.frame.filter(twice)["child"].drop_nulls())
+    else:
+        edges.warn(twice, "child", "has no parent here, but has one elsewhere. Only that place counts.")
+
+    is_implied = bool(loose) or IMPLIED_EQUIPMENT in holders
+    if is_implied and IMPLIED_EQUIPMENT not in ids:
+        implied = pl.DataFrame({"part": [IMPLIED_EQUIPMENT]})
+        parts.frame = pl.concat([parts.frame, implied], how="diagonal")
+    elif loose and IMPLIED_EQUIPMENT not in equipment:
+        is_spare = pl.col("unit_price").fill_null(0).gt(0) | pl.lit(IMPLIED_EQUIPMENT not in roots)
+        cause = "is the name kept for the equipment that holds the parts without a parent. Rename this part."
+        parts.refuse((pl.col("part") == IMPLIED_EQUIPMENT) & is_spare, "part", cause)
+        loose.discard(IMPLIED_EQUIPMENT)
+    if loose:
+        parts.findings.notes.append(
+            f"{counted(len(loose), 'part')} without a parent, fitted to the implied {IMPLIED_EQUIPMENT}: "
+            f"{listed(sorted(loose), 4)}."
+        )
+    placed = edges.frame.filter(_PARENT.is_null(), _CHILD.is_in(list(loose)))
+    unplaced = pl.DataFrame({"child": sorted(loose - set(placed["child"]))}, schema={"child": pl.String})
+    hung = pl.concat([placed, unplaced], how="diagonal").with_columns(parent=pl.lit(IMPLIED_EQUIPMENT))
+    edges.frame = pl.concat([inner, hung])
+    return equipment | ({IMPLIED_EQUIPMENT} if is_implied else set())
+
+
+def count_paths(edges: Table, equipment: set[str]) -> int:
+    """Checks the graph without unfolding it: cycles, depth, repeated rows and the number of paths."""
+    parents: dict[str, dict[str, int | None]] = defaultdict(dict)
+    for row, parent, child in edges.frame.select("row", "parent", "child").iter_rows():
+        parents[child].setdefault(parent, row)
+    try:
+        order = list(graphlib.TopologicalSorter(parents).static_order())
+    except graphlib.CycleError as error:
+        cycle = error.args[1]
+        rows = [parents[child][parent] or 0 for parent, child in zip(cycle, cycle[1:], strict=False)]
+        shown = printable(" > ".join(cycle if len(cycle) <= 20 else [*cycle[:10], "...", *cycle[-9:]]))
+        cause = f"closes a cycle: {shown} (rows {', '.join(map(str, rows[:20]))}). No part can be inside itself."
+        edges.refuse(pl.col("row") == max(rows), "child", cause)
+        return 0
+
+    paths, depth = dict.fromkeys(equipment, 1), {}
+    for part in order:
+        above = parents.get(part, {})
+        paths[part] = min(sum(paths[parent] for parent in above), 10**18) or 1
+        depth[part] = max((depth[parent] + 1 for parent in above), default=0)
+    cause = f"lies more than {MOST_DEPTH} levels below its equipment, which is the limit. Flatten the structure."
+    edges.refuse(_CHILD.is_in([part for part in order if depth[part] == MOST_DEPTH + 1]), "child", cause)
+    if (total := sum(paths.values())) > MOST_PATHS:
+        busiest = max(paths, key=paths.__getitem__)
+        edges.findings.faults.append(
+            f"{edges.place}: at least {total:,} paths lead from the equipment to a part, and the limit is "
+            f"{MOST_PATHS:,}. {quoted(busiest)} has the most. Leave out small common parts, or the lowest levels."
+        )
+
+    edges.refuse(_QUANTITY == 0, "quantity", "fits no unit. Give more than 0, or delete the row.")
+    edges.refuse_disagreement(["parent", "child"], "quantity")
+    # An exploded list repeats the contents of an assembly wherever that is used. No other repeat has one meaning.
+    rows = edges.frame.with_columns(first=pl.col("row").first().over("parent", "child"))
+    edges.refuse(
+        (pl.col("row") != pl.col("first"))
+        & _PARENT.is_in([part for part, count in paths.items() if count == 1])
+        & ((_PARENT != IMPLIED_EQUIPMENT) | _QUANTITY.is_not_null())
+        & ~edges.is_refused("quantity"),
+        "child",
+        lambda row: (
+            f"is already in {quoted(row['parent'])} in row {row['first']}. Keep one row, with the whole quantity."
+        ),
+        rows,
+    )
+    edges.frame = edges.frame.group_by("parent", "child").agg(pl.col("row").min(), _QUANTITY.drop_nulls().first())
+    return total

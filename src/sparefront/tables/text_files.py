@@ -1,0 +1,109 @@
+"""CSV and its relatives: the encoding, the separator and the cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from sparefront.errors import InputError
+from sparefront.tables.findings import Findings, quoted
+from sparefront.tables.sheet import HEADER_WITHIN_ROWS, HeaderScore, Sheet, grid
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# A code page fits a file if the letters that it yields are those of one language.
+_ALPHABETS = {
+    1252: ("äöüß", "àâçéèêëîïôùûüœ", "áéíóúñü", "áàâãçéêíóôõú", "àèéìòù", "åäöæøéü"),
+    1250: ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "čćđšž"),
+    1254: ("çğıi̇öşü",),
+    1251: ("абвгдеёжзийклмнопрстуфхцчшщъыьэюяґєії№",),
+}
+_SYMBOLS = set("£€°µ±×½¼¾²–—‘’“”„«»…®©™§·\xa0")
+
+
+def decode(data: bytes, place: str, findings: Findings) -> str:
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    if encoding is None and data[:1000].count(0) > len(data[:1000]) // 4:
+        encoding = "utf-16-le" if data[1:1000:2].count(0) > data[:1000:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding or re.search(rb"[\xc2\xc3][\xa0-\xbf]|\xe2\x82\xac", data[: error.start]):
+            line = data[: error.start].count(b"\n") + 1
+            raise InputError(f"{place}, line {line}: the encoding is broken or mixed. Save it as UTF-8.") from None
+        text = _decode_code_page(data, place, findings)
+    if "\0" in text.rstrip("\0"):
+        raise InputError(f"{place} is not text. Save it as CSV, xlsx or Parquet, with the matching extension.")
+    return text.rstrip("\0")
+
+
+def _decode_code_page(data: bytes, place: str, findings: Findings) -> str:
+    def fits(page: int) -> bool:
+        sample = data[:1_000_000].decode(f"cp{page}", "replace").lower()
+        letters = {letter for letter in set(sample) if not letter.isascii()} - _SYMBOLS
+        misfit = r"[a-z][а-я]|[а-я][a-z]|[a-z]£[a-z]|£[a-z]{3}"
+        return any(letters <= set(alphabet) for alphabet in _ALPHABETS[page]) and not re.search(misfit, sample)
+
+    page = next(filter(fits, _ALPHABETS), 1252)
+    try:
+        text = data.decode(f"cp{page}")
+    except UnicodeDecodeError:
+        raise InputError(f"{place} is in an encoding that cannot be told from its bytes. Save it as UTF-8.") from None
+    findings.notes.append(f"{place}: read in the Windows code page {page}.")
+    if word := re.search(r"\w{0,20}[^\W\x00-\x7f]\w{0,20}", text[:1_000_000]):
+        findings.warnings.append(
+            f"{place} does not state its encoding. As Windows code page {page} it has {quoted(word[0])}: "
+            "if that is wrong, save the file as UTF-8."
+        )
+    return text
+
+
+def read_text(data: bytes, place: str, score: HeaderScore, findings: Findings) -> Sheet:
+    text = decode(data, place, findings)
+    # A spreadsheet obeys this line and hides it, so it has no row number.
+    if stated := re.match(r'[ \r\n]*"?sep=([^\w"\r\n])"?[ ,;\t]*(\r\n|\r|\n|$)', text, re.IGNORECASE):
+        separator, text = stated[1], text[stated.end() :]
+    else:
+        separator = max(",;\t|", key=lambda candidate: _best_score(text[:200_000], candidate, score))
+    try:
+        cells = grid(place, _reader(text, separator, strict=True))
+    except csv.Error:
+        cells = grid(place, _single_lines(text, separator, place))
+    return Sheet(place, cells, separator=separator)
+
+
+def _reader(text: str, separator: str, strict: bool = False) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _best_score(text: str, separator: str, score: HeaderScore) -> int:
+    best = 0
+    with suppress(csv.Error):
+        for row in islice(_reader(text, separator), HEADER_WITHIN_ROWS):
+            best = max(best, score(row))
+    return best
+
+
+def _single_lines(text: str, separator: str, place: str) -> Iterator[list[str]]:
+    """Loose quoting, such as a space after a closing quote, is harmless as long as it swallows no line."""
+    number, opened = 0, ""
+    try:
+        for row in _reader(text + "\n", separator):
+            if opened := next((cell for cell in row if "\n" in cell or "\r" in cell), ""):
+                raise csv.Error
+            number += 1
+            yield row
+    except csv.Error:
+        start = f"before {quoted(opened.splitlines()[0])} " if opened else ""
+        raise InputError(
+            f"{place}, row {number + 1}: the quotation mark {start}is not closed, or a cell is far too long. "
+            "Close the mark or delete it."
+        ) from None

@@ -1,0 +1,109 @@
+"""Worksheets as cells: what the user sees in each, and whether it is a number, a date or a formula never worked out."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from sparefront.errors import InputError
+from sparefront.tables.findings import quoted
+from sparefront.tables.limits import MOST_CELLS, MOST_COLUMNS, MOST_FILE_BYTES
+from sparefront.tables.sheet import Sheet, grid
+
+_Cell = tuple[str | None, str | None]  # its text and its kind
+_LAST_ROW = 1_048_576
+
+
+class Workbook:
+    def __init__(self, data: bytes, place: str) -> None:
+        self.place, self._data = place, data
+        with self._reading():
+            self._archive = zipfile.ZipFile(io.BytesIO(data))
+            size = sum(item.file_size for item in self._archive.infolist() if "/media/" not in item.filename)
+            if size > MOST_FILE_BYTES:
+                raise InputError(
+                    f"{place} unpacks to {size / 1e6:,.0f} MB, and the limit is {MOST_FILE_BYTES / 1e6:,.0f} MB. "
+                    "Delete what the study does not use, or save the tables as Parquet."
+                )
+            self._values = self._open(data_only=True)
+            self.names: list[str] = [sheet.title for sheet in self._values.worksheets]
+            # Libraries that cannot calculate store 0 for each formula, and ask the spreadsheet to do it on opening.
+            self._uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', self._archive.read("xl/workbook.xml")))
+
+    def sheet(self, name: str) -> Sheet:
+        place = f"{self.place}, sheet {quoted(name)}"
+        with self._reading():
+            source = self._archive.read(self._values[name]._worksheet_path)
+            rows = [[_shown(cell) for cell in row] for row in _rows(self._values[name], place)]
+            if re.search(rb"<(\w+:)?f[ >/]", source):
+                self._mark_formulas(name, rows, place)
+            _fill_merged(source, rows)
+        text, kinds = (grid(place, ([cell[side] for cell in row] for row in rows)) for side in (0, 1))
+        return Sheet(place, text, kinds=kinds)
+
+    def _mark_formulas(self, name: str, rows: list[list[_Cell]], place: str) -> None:
+        for row, formulas in zip(rows, _rows(self._open(data_only=False)[name], place), strict=True):
+            for column, cell in enumerate(formulas):
+                if cell.data_type == "f" and (row[column][0] is None or (self._uncalculated and row[column][0] == "0")):
+                    row[column] = (cell.value if isinstance(cell.value, str) else "=", "formula")
+
+    def _open(self, data_only: bool) -> Any:
+        import openpyxl  # slow to import, and most studies have no workbook
+
+        return openpyxl.load_workbook(io.BytesIO(self._data), read_only=True, data_only=data_only, keep_links=False)
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            with warnings.catch_warnings(action="ignore"):  # about features that hold no data
+                yield
+        except InputError:
+            raise
+        except Exception as error:  # a damaged file can raise nearly anything in the zip and XML readers
+            raise InputError(
+                f"{self.place} cannot be read as a workbook: it is damaged, has a password or is in another format. "
+                "Open it in a spreadsheet and save it as .xlsx."
+            ) from error
+
+
+def _rows(worksheet: Any, place: str) -> Iterator[tuple[Any, ...]]:
+    worksheet.reset_dimensions()  # the stated ones are often wrong
+    cells = 0
+    for number, row in enumerate(worksheet.iter_rows()):
+        cells += len(row)
+        if cells > MOST_CELLS or number > _LAST_ROW:
+            raise InputError(f"{place} is past the limit of {MOST_CELLS:,} cells. Delete what the study does not use.")
+        yield row[:MOST_COLUMNS] if all(cell.value is None for cell in row[MOST_COLUMNS:]) else row
+
+
+def _shown(cell: Any) -> _Cell:
+    value = cell.value
+    if value is None:
+        return ("" if cell.data_type == "str" else None), None  # a formula may have "" as its result
+    if isinstance(value, bool):
+        return str(value).upper(), None
+    if isinstance(value, int | float):
+        style = cell.number_format
+        text = str(int(value)) if value == int(value) and abs(value) < 1e15 else repr(float(value))
+        if text.isdigit() and set(style) == {"0"}:  # the format 00000 shows 123 as 00123
+            text = text.zfill(len(style))
+        return text, "percent" if "%" in re.sub(r'"[^"]*"|\\.', "", style) else "number"
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        return str(value).removesuffix(" 00:00:00"), "date"
+    return re.sub(r"_x(00[01][0-9A-F])_", lambda code: chr(int(code[1], 16)), str(value)), None
+
+
+def _fill_merged(source: bytes, rows: list[list[_Cell]]) -> None:
+    """A cell merged downwards holds for each of its rows."""
+    from openpyxl.utils import range_boundaries
+
+    for span in re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', source):
+        left, top, _, bottom = range_boundaries(span.decode())
+        if top <= len(rows) and left <= len(rows[top - 1]):
+            for row in rows[top:bottom]:
+                row.extend([(None, None)] * (left - len(row)))
+                row[left - 1] = rows[top - 1][left - 1]
