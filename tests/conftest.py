@@ -1,9 +1,11 @@
-"""One thread for each test process, and one folder of compiled kernels for all of them and the commands they start."""
+"""One thread for each test process, one folder of compiled kernels for them all, and one finished run."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 # These are read when the libraries load, which is before any fixture runs.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"):
@@ -18,3 +20,24 @@ def device():
     from sparefront.simulation.device import use_device
 
     use_device("cpu", threads=1, cache=kernel_cache())
+
+
+@pytest.fixture(scope="session")
+def finished(tmp_path_factory):
+    """A folder with a small study, its results from two cores, and what the run printed. Tests must not change it."""
+    from running import first_run
+
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    folder = shared / "l'été {2} [a] \"b\" $HOME"
+    with FileLock(shared / "finished.lock"):
+        if not (folder / "stdout").exists():
+            first_run(folder)
+    return folder
+
+
+@pytest.fixture
+def copied(finished, tmp_path):
+    """The study and the results of `finished`, for a test to change."""
+    shutil.copytree(finished, tmp_path / "copy")
+    return tmp_path / "copy" / "study", tmp_path / "copy" / "out"

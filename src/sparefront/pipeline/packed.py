@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from sparefront.model.plans import Plans
-from sparefront.tables.store import read_table, scan_table, write_pieces
+from sparefront.tables.store import read_table, write_pieces
 
 _CELLS_AT_ONCE = 2_000_000
 _ARRAYS = ("target", "reorder", "level", "supplier")
