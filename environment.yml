@@ -7,13 +7,13 @@ dependencies:
   - python>=3.11
   - pip
   - pip:
-      - fastexcel>=0.21
       - filelock>=3.15
       - jax>=0.10.2
       - jinja2>=3.1
       - matplotlib>=3.9
       - moocore>=0.3
       - numpy>=2.2
+      - openpyxl>=3.1
       - platformdirs>=4.2
       - polars>=2.2
       - psutil>=6

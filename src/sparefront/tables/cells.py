@@ -5,14 +5,14 @@ import polars as pl
 from sparefront.tables import measures, numbers
 from sparefront.tables.columns import Column
 from sparefront.tables.findings import quoted
+from sparefront.tables.formats.sheet import trimmed
 from sparefront.tables.headers import Heading
 from sparefront.tables.numbers import Mark
-from sparefront.tables.sheet import trimmed
 from sparefront.tables.table import Table
 
 PLACEHOLDERS = ["-", "--", "–", "—", "n/a", "n.a.", "na", "null", "none", "nan"]
 _ERRORS = r"^(#(N/A|NV|(REF|DIV/0|VALUE|NUM|NULL|SPILL|CALC|WERT|BEZUG|ZAHL)!|NAME\?)|Err:5[0-9][0-9]|####+)$"
-_TEXT, _KIND, _VALUE = pl.col("text"), pl.col("kind"), pl.col("value")
+_text, _kind, _value = pl.col("text"), pl.col("kind"), pl.col("value")
 
 
 def usable_cells(table: Table, column: Column, kinds: pl.Series | None) -> pl.DataFrame:
@@ -26,34 +26,34 @@ def usable_cells(table: Table, column: Column, kinds: pl.Series | None) -> pl.Da
     dtype = cells["text"].dtype
     if dtype.is_numeric():
         # By way of its shortest digits, a 32-bit 0.1 becomes the 64-bit 0.1.
-        value = (_TEXT if dtype.is_integer() or dtype == pl.Float64 else _TEXT.cast(pl.String)).cast(pl.Float64)
-        digits = _TEXT.cast(pl.String).str.replace(r"\.0+$", "").replace("NaN", None)
+        value = (_text if dtype.is_integer() or dtype == pl.Float64 else _text.cast(pl.String)).cast(pl.Float64)
+        digits = _text.cast(pl.String).str.replace(r"\.0+$", "").replace("NaN", None)
         return cells.with_columns(
             value=value.fill_nan(None), text=pl.lit(None, pl.String) if column.is_number else digits
         )
     if dtype != pl.String:
         cause = f"is stored as {dtype.base_type()}. Store the column as text or as numbers."
-        table.refuse(_TEXT.is_not_null(), column.name, cause, cells)
+        table.refuse(_text.is_not_null(), column.name, cause, cells)
         cells = cells.with_columns(text=pl.lit(None, pl.String))
 
     distinct = cells["text"].unique()
     if kinds is not None or distinct.str.contains(f'{_ERRORS}|^="').any():
         for where, cause in (
-            (_TEXT.str.contains(_ERRORS), "is a spreadsheet's error. Mend the formula, or type the value."),
-            (_KIND == "formula", "is a formula with no stored value. Recalculate and save it in a spreadsheet."),
-            (_KIND == "date", "is a date or a time of day. Format the cell as text or a number, and type it again."),
+            (_text.str.contains(_ERRORS), "is a spreadsheet's error. Mend the formula, or type the value."),
+            (_kind == "formula", "is a formula with no stored value. Recalculate and save it in a spreadsheet."),
+            (_kind == "date", "is a date or a time of day. Format the cell as text or a number, and type it again."),
         ):
             table.refuse(where, column.name, cause, cells)
-        unwrapped = _TEXT.str.replace(r'^="([^"]+)"$', "$1")  # how exports keep leading zeros
+        unwrapped = _text.str.replace(r'^="([^"]+)"$', "$1")  # how exports keep leading zeros
         cells = cells.with_columns(pl.when(~table.is_refused(column.name)).then(unwrapped))
     if not column.is_number:
         return cells
     if column.separated:
-        cells = cells.with_columns(_TEXT.str.split(">")).explode("text")
-        cells = cells.with_columns(_TEXT.str.strip_chars())
-    stored = _KIND.is_not_null()
+        cells = cells.with_columns(_text.str.split(">")).explode("text")
+        cells = cells.with_columns(_text.str.strip_chars())
+    stored = _kind.is_not_null()
     return cells.with_columns(
-        value=pl.when(stored).then(_TEXT.cast(pl.Float64, strict=False)), text=pl.when(~stored).then(_TEXT)
+        value=pl.when(stored).then(_text.cast(pl.Float64, strict=False)), text=pl.when(~stored).then(_text)
     )
 
 
@@ -62,21 +62,21 @@ def read_ids(table: Table, column: Column, cells: pl.DataFrame) -> pl.Series:
         try:
             return cells["text"].cast(pl.List(pl.String))
         except pl.exceptions.PolarsError:
-            table.refuse(_TEXT.is_not_null(), column.name, "is not a list of ids.", cells)
+            table.refuse(_text.is_not_null(), column.name, "is not a list of ids.", cells)
             return pl.repeat(None, len(cells), dtype=pl.String, eager=True)
     if column.kind == "id":
         if cells["text"].unique().str.contains(r"\p{Cc}").any():
             cause = "has a line break or a control character in it. Take that out."
-            table.refuse(_TEXT.str.contains(r"\p{Cc}"), column.name, cause, cells)
+            table.refuse(_text.str.contains(r"\p{Cc}"), column.name, cause, cells)
         if cells["kind"].is_not_null().any():
             cause = "is stored as a number too long to keep its digits. Format the column as text, and type it again."
-            table.refuse(_KIND.is_not_null() & _TEXT.str.contains(r"e\+|[0-9]{16}\.0"), column.name, cause, cells)
+            table.refuse(_kind.is_not_null() & _text.str.contains(r"e\+|[0-9]{16}\.0"), column.name, cause, cells)
     return trimmed(cells["text"])
 
 
 def with_readings(cells: pl.DataFrame) -> pl.DataFrame:
     if cells["text"].is_null().all():
-        return cells.with_columns(point=pl.lit(None, pl.Float64), comma=pl.lit(None, pl.Float64), unit=_TEXT)
+        return cells.with_columns(point=pl.lit(None, pl.Float64), comma=pl.lit(None, pl.Float64), unit=_text)
     return cells.hstack(numbers.readings(cells["text"]))
 
 
@@ -87,18 +87,18 @@ def read_numbers(
     column = heading.column
     if cells["text"].is_not_null().any():
         # Where a blank stands for 1, a dash more likely means "none" than that.
-        is_blank = _TEXT.str.to_lowercase().is_in([] if column.default or column.separated else PLACEHOLDERS)
+        is_blank = _text.str.to_lowercase().is_in([] if column.default or column.separated else PLACEHOLDERS)
         cause = "is not a number. Write one such as 1234.5" + ("." if column.required else ", or leave the cell blank.")
-        unread = _TEXT.is_not_null() & pl.col("point").is_null() & pl.col("comma").is_null()
+        unread = _text.is_not_null() & pl.col("point").is_null() & pl.col("comma").is_null()
         table.refuse(unread & ~is_blank, column.name, cause, cells)
         mark = _decimal_mark(table, column.name, cells, file_marks, separator)
         cells = cells.with_columns(value=pl.coalesce("value", mark))
     cells = cells.with_columns(value=_converted(table, heading, cells) + 0.0)
     _refuse_out_of_range(table, column, cells)
-    value = pl.when(~table.is_refused(column.name)).then(_VALUE)
+    value = pl.when(~table.is_refused(column.name)).then(_value)
     if column.separated:
         lists = cells.group_by("row", maintain_order=True).agg(value.alias("value"))
-        return lists.select(pl.when(_VALUE.list.drop_nulls().list.len() > 0).then(_VALUE)).to_series()
+        return lists.select(pl.when(_value.list.drop_nulls().list.len() > 0).then(_value)).to_series()
     return cells.select(value.cast(pl.Int64 if column.whole else pl.Float64, strict=False)).to_series()
 
 
@@ -115,8 +115,8 @@ def _decimal_mark(table: Table, name: str, cells: pl.DataFrame, file_marks: set[
         return next(iter(shown or file_marks))
 
     twofold = pl.col("point") != pl.col("comma")
-    has_comma = cells.select((twofold & _TEXT.str.contains(",")).any()).item()
-    has_point = cells.select((twofold & _TEXT.str.contains(r"\.")).any()).item()
+    has_comma = cells.select((twofold & _text.str.contains(",")).any()).item()
+    has_point = cells.select((twofold & _text.str.contains(r"\.")).any()).item()
     # A file is separated by semicolons because its commas are decimal, and by commas because they are not.
     mark: Mark = "comma" if separator == ";" else "point"
     against = has_point if separator == ";" else has_comma and separator != ","
@@ -142,7 +142,7 @@ def _converted(table: Table, heading: Heading, cells: pl.DataFrame) -> pl.Series
     if column.kind.startswith("money"):
         _refuse_currencies(table, heading, cells, units)
     if column.kind != "fraction":
-        table.refuse(_KIND == "percent", column.name, f"is formatted as a percentage. {column.meaning}", cells)
+        table.refuse(_kind == "percent", column.name, f"is formatted as a percentage. {column.meaning}", cells)
     if not units and base == 1:
         return cells["value"]
 
@@ -151,16 +151,16 @@ def _converted(table: Table, heading: Heading, cells: pl.DataFrame) -> pl.Series
         own |= {unit: base for unit, said in units.items() if measures.factor("money", said) == 1}
     stated, factor = pl.col("unit").is_not_null(), pl.col("factor")
     by_unit = pl.col("unit").replace_strict(own, default=None, return_dtype=pl.Float64) if own else pl.lit(None)
-    cells = cells.with_columns(factor=pl.when(stated).then(by_unit).when(_KIND == "percent").then(1.0).otherwise(base))
+    cells = cells.with_columns(factor=pl.when(stated).then(by_unit).when(_kind == "percent").then(1.0).otherwise(base))
     cause = f"is not a number in a unit of {column.name}. The units are: {measures.EXAMPLES[column.kind]}."
     table.refuse(factor.is_null(), column.name, cause, cells)
-    bare = ~stated & _VALUE.is_not_null() & _KIND.ne_missing("percent")
+    bare = ~stated & _value.is_not_null() & _kind.ne_missing("percent")
     if column.kind == "fraction":
-        if base != 1 and cells.select(_VALUE.filter(bare).max() <= 1).item():
+        if base != 1 and cells.select(_value.filter(bare).max() <= 1).item():
             cause = (
                 "could be a fraction or a percentage: no value exceeds 1. Add % to each, or take it from the header."
             )
-            table.refuse(bare & (_VALUE > 0), column.name, cause, cells)
+            table.refuse(bare & (_value > 0), column.name, cause, cells)
     elif heading.unit:
         table.refuse(factor != base, column.name, "is in another unit than its header. Use one unit.", cells)
     elif any(value not in (1, None) for value in own.values()):
@@ -181,7 +181,7 @@ def _refuse_out_of_range(table: Table, column: Column, cells: pl.DataFrame) -> N
     low = "is negative. Give 0 or more." if column.least == 0 else f"is too small. The least is {column.least:g}."
     high = f"is too large. The most is {column.most:,.0f}"
     high += {"days": " days (100 years).", "fraction": ". For a percentage, add %."}.get(column.kind, ".")
-    table.refuse(_VALUE < column.least, column.name, low, cells)
-    table.refuse(_VALUE > column.most, column.name, high, cells)
+    table.refuse(_value < column.least, column.name, low, cells)
+    table.refuse(_value > column.most, column.name, high, cells)
     if column.whole:
-        table.refuse(_VALUE.floor() != _VALUE, column.name, "is not a whole number. Give one.", cells)
+        table.refuse(_value.floor() != _value, column.name, "is not a whole number. Give one.", cells)

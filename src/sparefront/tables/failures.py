@@ -13,16 +13,16 @@ from sparefront.model.schema import FAILURES
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, Ints, Reals, hours
 from sparefront.tables.findings import counted, listed, nearest, quoted
+from sparefront.tables.formats.sheet import SPACES
 from sparefront.tables.limits import MOST_PART_REMOVALS
 from sparefront.tables.parsing import conclude, read_alone
-from sparefront.tables.sheet import SPACES
 from sparefront.tables.table import Table
 
 _JOIN = "\x1f"  # between the ids of a path that came as a list; no id has it
 
 
 def read_failures(study: Study, source: str | Path | pl.DataFrame) -> Failures:
-    """Scenarios are numbered in the order of their labels. Failures after the window change nothing, and are left out."""
+    """Scenarios come in the order of their labels. Failures after the window change nothing, and are left out."""
     table = read_alone("failures", source, study.settings)
     labels = _scenarios(table)
     table.frame = table.frame.filter(pl.col("day").is_not_null() | pl.col("path").is_not_null())

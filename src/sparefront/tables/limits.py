@@ -3,8 +3,8 @@
 MOST_FILE_BYTES = 100_000_000  # of a text file, or of a workbook once unpacked
 MOST_SETTINGS_BYTES = 100_000
 MOST_COLUMNS = 1_000
-MOST_CELLS = 30_000_000  # in a text file or a sheet
-MOST_PARQUET_ROWS = 100_000_000
+MOST_CELLS = 30_000_000  # in a table
+MOST_LOG_CELLS = 1_000_000_000  # in plans or a failure log as Parquet, the form in which results hold them
 
 MOST_PARTS = 200_000
 MOST_SITES = 1_000

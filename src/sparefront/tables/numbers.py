@@ -1,4 +1,4 @@
-"""Numbers as people write them. Whether 1.234 is about one or about a thousand is for the column and the file to say."""
+"""Numbers as people write them. The column and the file say whether 1.234 is about one or about a thousand."""
 
 from collections.abc import Iterable
 from typing import Literal

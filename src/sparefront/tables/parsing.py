@@ -10,10 +10,10 @@ from sparefront.errors import InputError
 from sparefront.model.settings import Settings
 from sparefront.tables import cells, numbers
 from sparefront.tables.columns import COLUMNS, Column
-from sparefront.tables.files import read_sheet
 from sparefront.tables.findings import Findings, listed, quoted
+from sparefront.tables.formats.files import read_sheet
+from sparefront.tables.formats.sheet import HEADER_WITHIN_ROWS, SPACES, Sheet, frame_sheet, trimmed
 from sparefront.tables.headers import Headers, Heading
-from sparefront.tables.sheet import HEADER_WITHIN_ROWS, SPACES, Sheet, frame_sheet, trimmed
 from sparefront.tables.table import Table
 
 

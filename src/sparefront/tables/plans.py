@@ -37,7 +37,7 @@ def read_plans(study: Study, source: str | Path | pl.DataFrame) -> tuple[list[st
 def plans_frame(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFrame:
     """A row for each stock, and as few more as it takes to state every level and supplier."""
     written = plans.target > 0
-    written[:, study.spares, study.network.top] |= ~written.any(axis=2)[:, study.spares]
+    written[:, study.spares, study.network.top] |= ~np.any(written[:, study.spares], axis=2)
     written[:, study.spares[0]] |= ~written.any(axis=1)
     plan, part, site = np.nonzero(written)
     sites = pl.Series([*study.sites, None], dtype=pl.String)
@@ -86,7 +86,8 @@ def check_plan_cells(table: Table, parts: Sequence[str], sites: Sequence[str]) -
 
 def table_plans(study: Study, table: Table, unnamed: str) -> tuple[list[str], Plans]:
     """The cells must have passed `check_plan_cells`. Further faults go to the table's findings."""
-    table.frame = table.frame.with_columns(pl.col("plan").fill_null(unnamed), pl.col("reorder").fill_null(pl.col("target") - 1))  # fmt: skip
+    defaults = pl.col("plan").fill_null(unnamed), pl.col("reorder").fill_null(pl.col("target") - 1)
+    table.frame = table.frame.with_columns(defaults)
     names = table["plan"].unique(maintain_order=True).to_list()
     shape = (len(names), len(study.parts), len(study.sites))
     if np.prod(shape, dtype=float) > MOST_PLAN_CELLS:
@@ -94,7 +95,8 @@ def table_plans(study: Study, table: Table, unnamed: str) -> tuple[list[str], Pl
             f"{table.place}: {shape[0]:,} plans of {shape[1]:,} parts at {shape[2]:,} sites are past the limit of "
             f"{MOST_PLAN_CELLS:,} for the three multiplied. Split the file."
         )
-    plan, part, site = (numbers(table[name], ids) for name, ids in zip(PLANS, (names, study.parts, study.sites), strict=False))  # fmt: skip
+    plan = numbers(table["plan"], names)
+    part, site = numbers(table["part"], study.parts), numbers(table["site"], study.sites)
     is_equipment = pl.Series(study.depth[part] == 0)
     table.refuse(is_equipment & (table["target"] > 0), "part", "is equipment, which is not stocked. Delete the row.")
 
@@ -166,6 +168,6 @@ def _refuse_unstated(
     for plan, which in found[:MOST_OF_A_KIND]:
         table.findings.faults.append(
             f'{table.place}, column "{column}": plan {quoted(names[plan])} gives {quoted(ids[which])} no {column}, and '
-            f"it could be {listed(np.compress(choices[which], options))}. State one on a row of it; the target may be 0."
+            f"it could be {listed(np.compress(choices[which], options))}. State it on a row, with any target."
         )
     table.findings.unlisted += max(0, len(found) - MOST_OF_A_KIND)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 from sparefront.model.build import build_study
@@ -10,7 +11,9 @@ from sparefront.model.schema import SCHEMAS, Tables
 from sparefront.model.settings import Settings
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY
-from sparefront.tables.checks import KEYS, check_tables
+from sparefront.tables.checks.consistency import KEYS, check_tables
+from sparefront.tables.checks.doubts import warn_of_doubts
+from sparefront.tables.checks.rates import check_rates
 from sparefront.tables.columns import COLUMNS
 from sparefront.tables.findings import Findings, counted, listed
 from sparefront.tables.headers import Headers
@@ -55,13 +58,16 @@ def examine_study(path: str | Path, overrides: Overrides = ()) -> Reading:
     findings.stop_at_faults()
 
     checked = _checked(tables, findings)
-    study = build_study(checked, settings)
+    with np.errstate(over="ignore", invalid="ignore"):  # rates past all bounds are refused here
+        study = build_study(checked, settings)
+        check_rates(study, tables)
     if current := tables["current"]:
         names, plans = table_plans(study, current, "current")
         if len(names) > 1:
             findings.faults.append(f"{current.place} holds the plans {listed(names)}. Keep only today's.")
         study = replace(study, tables=study.tables | {"current": plans_frame(study, ["current"], plans[:1])})
     findings.stop_at_faults()
+    warn_of_doubts(study, tables)
     return Reading(study, findings.notes, findings.warnings)
 
 

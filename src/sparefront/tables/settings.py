@@ -12,12 +12,12 @@ from sparefront.errors import InputError
 from sparefront.model.settings import Settings
 from sparefront.tables import measures, numbers
 from sparefront.tables.columns import COLUMNS
-from sparefront.tables.files import read_bytes
 from sparefront.tables.findings import Findings, nearest, printable, quoted
+from sparefront.tables.formats.files import read_bytes
+from sparefront.tables.formats.sheet import SPACES, Sheet
+from sparefront.tables.formats.text import decode
 from sparefront.tables.limits import MOST_SETTINGS_BYTES
-from sparefront.tables.sheet import SPACES, Sheet
 from sparefront.tables.sources import Source
-from sparefront.tables.text_files import decode
 
 Overrides = Mapping[str, object] | Sequence[str]
 
@@ -38,9 +38,9 @@ def flat_settings(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, A
             yield prefix + name, value, field.description or ""
 
 
-_DEFAULTS = {key: value for key, value, _ in flat_settings(Settings())}
-_SECTIONS = {key.split(".")[0] for key in _DEFAULTS if "." in key} | {"columns"}
-_KEYS = [key for key in _DEFAULTS if key != "columns"]
+DEFAULTS = {key: value for key, value, _ in flat_settings(Settings.model_validate({}))}
+_SECTIONS = {key.split(".")[0] for key in DEFAULTS if "." in key} | {"columns"}
+_KEYS = [key for key in DEFAULTS if key != "columns"]
 _KEYS += [f"columns.{table}.{column.name}" for table, columns in COLUMNS.items() for column in columns]
 _BY_SPELLING = {measures.squashed(key): key for key in _KEYS}
 
@@ -101,7 +101,7 @@ def _nested(values: dict[str, object]) -> dict[str, Any]:
 def _typed(key: str, value: object) -> object:
     if key.startswith("columns."):
         return value
-    default = _DEFAULTS[key]
+    default = DEFAULTS[key]
     if key == "methods" and isinstance(value, str | list | tuple):
         names = re.findall(r"[^\s,;]+", value) if isinstance(value, str) else value
         return list(dict.fromkeys(str(name).lower() for name in names))
@@ -188,9 +188,9 @@ def _from_yaml(text: str, place: str, key: str = "") -> Iterator[_Entry]:
         root = yaml.compose(text.replace("\xa0", " ").expandtabs(2), yaml.SafeLoader)
     except (yaml.YAMLError, RecursionError) as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
-        line = f", line {mark.line + 1}" if mark else ""
+        where = f", line {mark.line + 1}" if mark else ""
         cause = printable(problem or "it is not text that YAML allows")
-        raise InputError(f'{place}{line}: {cause}. Write one "key: value" a line.') from None
+        raise InputError(f'{place}{where}: {cause}. Write one "key: value" a line.') from None
     if root is not None and root.tag.endswith(":null"):
         root = None
     if root is not None and not key and not isinstance(root, yaml.MappingNode):

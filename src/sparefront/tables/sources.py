@@ -6,11 +6,11 @@ from pathlib import Path
 
 from sparefront.errors import InputError
 from sparefront.model.schema import SCHEMAS
-from sparefront.tables.files import FORMATS, OTHER_FORMATS, WORKBOOKS, open_workbook, read_sheet
 from sparefront.tables.findings import Findings, is_misspelling, listed, printable, quoted
+from sparefront.tables.formats.files import FORMATS, OTHER_FORMATS, WORKBOOKS, open_workbook, read_sheet
+from sparefront.tables.formats.sheet import HeaderScore, Sheet
+from sparefront.tables.formats.workbooks import Workbook
 from sparefront.tables.measures import squashed, words
-from sparefront.tables.sheet import HeaderScore, Sheet
-from sparefront.tables.workbooks import Workbook
 
 _TABLES = (*SCHEMAS, "settings")
 _YAML = (".yaml", ".yml")
@@ -51,12 +51,8 @@ def find_sources(path: Path, findings: Findings) -> dict[str, Source]:
             candidates = _sheets(path) if path.suffix.lower() in WORKBOOKS else [Source("parts", path)]
             if len(candidates) == 1 and candidates[0].table is None:
                 candidates = [Source("parts", path)]
-            if any(
-                Source(file.stem, file).table for file in _files(path.parent) if file != path and len(candidates) == 1
-            ):
-                findings.warnings.append(
-                    f"Only {candidates[0].place} is read. For the tables beside it, give the folder."
-                )
+            if len(candidates) == 1 and set(study_files(path.parent)) - {path}:
+                findings.warnings.append(f"Only {path.name} is read. For the tables beside it, give their folder.")
         else:
             candidates = _folder(path if path.is_dir() else path.parent)
             if path.is_file():
@@ -75,6 +71,11 @@ def find_sources(path: Path, findings: Findings) -> dict[str, Source]:
             'or a workbook with a sheet "parts". `sparefront init` writes an example.'
         )
     return sources
+
+
+def study_files(folder: Path) -> list[Path]:
+    """The files in a folder that would be read as part of a study."""
+    return [file for file in _files(folder) if Source(file.stem, file).table or squashed(file.stem) == "study"]
 
 
 def _files(folder: Path) -> list[Path]:

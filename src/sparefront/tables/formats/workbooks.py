@@ -11,8 +11,8 @@ from typing import Any
 
 from sparefront.errors import InputError
 from sparefront.tables.findings import quoted
+from sparefront.tables.formats.sheet import Sheet, grid
 from sparefront.tables.limits import MOST_CELLS, MOST_COLUMNS, MOST_FILE_BYTES
-from sparefront.tables.sheet import Sheet, grid
 
 _Cell = tuple[str | None, str | None]  # its text and its kind
 _LAST_ROW = 1_048_576

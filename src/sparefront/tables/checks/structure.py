@@ -13,14 +13,15 @@ from sparefront.tables.findings import counted, listed, printable, quoted
 from sparefront.tables.limits import MOST_DEPTH, MOST_PATHS
 from sparefront.tables.table import Table
 
-_PARENT, _CHILD, _QUANTITY = pl.col("parent"), pl.col("child"), pl.col("quantity")
+_parent, _child, _quantity = pl.col("parent"), pl.col("child"), pl.col("quantity")
 
 
 def find_edges(parts: Table, structure: Table) -> Table:
     """Rows of parent, child and quantity. A row without a parent is a place at the top of the parts list."""
-    if "parent" in parts.headers and parts["parent"].is_not_null().any():
+    parent: pl.Expr
+    if parts["parent"].is_not_null().any():
         dashes = set(parts["parent"].drop_nulls()) - set(parts["part"])
-        parent = pl.when(~_PARENT.is_in([text for text in dashes if text.lower() in PLACEHOLDERS])).then(_PARENT)
+        parent = pl.when(~_parent.is_in([text for text in dashes if text.lower() in PLACEHOLDERS])).then(_parent)
         source = "parent"
     else:
         parent, source = pl.lit(_indented_parents(parts) if not structure else None, pl.String), "indenture"
@@ -37,14 +38,14 @@ def find_edges(parts: Table, structure: Table) -> Table:
             parts.findings.notes.append(f"{parts.place}: the structure is taken from {quoted(parts.headers[source])}.")
         return own
 
-    pairs = structure.frame.select("parent", "child", stated=_QUANTITY.fill_null(1)).unique(["parent", "child"])
+    pairs = structure.frame.select("parent", "child", stated=_quantity.fill_null(1)).unique(["parent", "child"])
     both = own.frame.join(pairs, on=["parent", "child"], how="left")
     cause = f"is not its parent in {structure.place}. Give the structure in one place only."
-    own.refuse(_PARENT.is_not_null() & pl.col("stated").is_null(), "parent", cause, both)
-    has_parent = _CHILD.is_in(structure["child"].implode())
+    own.refuse(_parent.is_not_null() & pl.col("stated").is_null(), "parent", cause, both)
+    has_parent = _child.is_in(structure["child"].implode())
     cause = f"is ignored: the quantities in {structure.place} count."
-    own.warn(has_parent & _QUANTITY.is_not_null() & _QUANTITY.ne_missing(pl.col("stated")), "quantity", cause, both)
-    own.frame = own.frame.filter(~has_parent, _QUANTITY.is_not_null())
+    own.warn(has_parent & _quantity.is_not_null() & _quantity.ne_missing(pl.col("stated")), "quantity", cause, both)
+    own.frame = own.frame.filter(~has_parent, _quantity.is_not_null())
     own.refuse_disagreement(["child"], "quantity")
     tops = own.frame.unique("child").with_columns(row=pl.lit(None, pl.Int64))
     return replace(structure, frame=pl.concat([structure.frame, tops]))
@@ -96,7 +97,7 @@ def hang_parts(parts: Table, edges: Table, fleet: Table) -> set[str]:
         equipment = roots & holders - set(priced)
     loose = roots - equipment
     # A part that is listed once without a parent and once with one is fitted in both places.
-    twice = _PARENT.is_null() & ~_CHILD.is_in(list(roots))
+    twice = _parent.is_null() & ~_child.is_in(list(roots))
     if loose or not equipment:
         loose |= set(edges.frame.filter(twice)["child"].drop_nulls())
     else:
@@ -116,7 +117,7 @@ def hang_parts(parts: Table, edges: Table, fleet: Table) -> set[str]:
             f"{counted(len(loose), 'part')} without a parent, fitted to the implied {IMPLIED_EQUIPMENT}: "
             f"{listed(sorted(loose), 4)}."
         )
-    placed = edges.frame.filter(_PARENT.is_null(), _CHILD.is_in(list(loose)))
+    placed = edges.frame.filter(_parent.is_null(), _child.is_in(list(loose)))
     unplaced = pl.DataFrame({"child": sorted(loose - set(placed["child"]))}, schema={"child": pl.String})
     hung = pl.concat([placed, unplaced], how="diagonal").with_columns(parent=pl.lit(IMPLIED_EQUIPMENT))
     edges.frame = pl.concat([inner, hung])
@@ -138,13 +139,14 @@ def count_paths(edges: Table, equipment: set[str]) -> int:
         edges.refuse(pl.col("row") == max(rows), "child", cause)
         return 0
 
-    paths, depth = dict.fromkeys(equipment, 1), {}
+    paths = dict.fromkeys(equipment, 1)
+    depth: dict[str, int] = {}
     for part in order:
         above = parents.get(part, {})
         paths[part] = min(sum(paths[parent] for parent in above), 10**18) or 1
         depth[part] = max((depth[parent] + 1 for parent in above), default=0)
     cause = f"lies more than {MOST_DEPTH} levels below its equipment, which is the limit. Flatten the structure."
-    edges.refuse(_CHILD.is_in([part for part in order if depth[part] == MOST_DEPTH + 1]), "child", cause)
+    edges.refuse(_child.is_in([part for part in order if depth[part] == MOST_DEPTH + 1]), "child", cause)
     if (total := sum(paths.values())) > MOST_PATHS:
         busiest = max(paths, key=paths.__getitem__)
         edges.findings.faults.append(
@@ -152,20 +154,20 @@ def count_paths(edges: Table, equipment: set[str]) -> int:
             f"{MOST_PATHS:,}. {quoted(busiest)} has the most. Leave out small common parts, or the lowest levels."
         )
 
-    edges.refuse(_QUANTITY == 0, "quantity", "fits no unit. Give more than 0, or delete the row.")
+    edges.refuse(_quantity == 0, "quantity", "fits no unit. Give more than 0, or delete the row.")
     edges.refuse_disagreement(["parent", "child"], "quantity")
     # An exploded list repeats the contents of an assembly wherever that is used. No other repeat has one meaning.
-    rows = edges.frame.with_columns(first=pl.col("row").first().over("parent", "child"))
+    firsts = edges.frame.with_columns(first=pl.col("row").first().over("parent", "child"))
     edges.refuse(
         (pl.col("row") != pl.col("first"))
-        & _PARENT.is_in([part for part, count in paths.items() if count == 1])
-        & ((_PARENT != IMPLIED_EQUIPMENT) | _QUANTITY.is_not_null())
+        & _parent.is_in([part for part, count in paths.items() if count == 1])
+        & ((_parent != IMPLIED_EQUIPMENT) | _quantity.is_not_null())
         & ~edges.is_refused("quantity"),
         "child",
         lambda row: (
             f"is already in {quoted(row['parent'])} in row {row['first']}. Keep one row, with the whole quantity."
         ),
-        rows,
+        firsts,
     )
-    edges.frame = edges.frame.group_by("parent", "child").agg(pl.col("row").min(), _QUANTITY.drop_nulls().first())
+    edges.frame = edges.frame.group_by("parent", "child").agg(pl.col("row").min(), _quantity.drop_nulls().first())
     return total

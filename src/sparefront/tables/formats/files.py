@@ -1,17 +1,16 @@
 """From a file of any format to the sheet that holds one table."""
 
-import io
 from pathlib import Path
 
 import polars as pl
 
 from sparefront.errors import InputError
 from sparefront.tables.findings import Findings, listed, printable
-from sparefront.tables.limits import MOST_FILE_BYTES, MOST_PARQUET_ROWS
+from sparefront.tables.formats.sheet import HEADER_WITHIN_ROWS, HeaderScore, Sheet, frame_sheet
+from sparefront.tables.formats.text import read_text
+from sparefront.tables.formats.workbooks import Workbook
+from sparefront.tables.limits import MOST_CELLS, MOST_FILE_BYTES, MOST_LOG_CELLS
 from sparefront.tables.measures import squashed
-from sparefront.tables.sheet import HEADER_WITHIN_ROWS, HeaderScore, Sheet, frame_sheet
-from sparefront.tables.text_files import read_text
-from sparefront.tables.workbooks import Workbook
 
 WORKBOOKS = (".xlsx", ".xlsm")
 FORMATS = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOKS)
@@ -38,7 +37,7 @@ def read_sheet(path: Path, table: str, score: HeaderScore, findings: Findings) -
     if suffix in OTHER_FORMATS:
         raise InputError(f"{place}: files of this format are not read. Save it as .xlsx, .csv, .tsv or .parquet.")
     if suffix == ".parquet":
-        return frame_sheet(place, _read_parquet(read_bytes(path, 10 * MOST_FILE_BYTES), place))
+        return frame_sheet(place, _read_parquet(path, place, table))
     data = read_bytes(path)
     if suffix in WORKBOOKS or data.startswith(b"PK\x03\x04"):
         return only_sheet(Workbook(data, place), table, score, findings)
@@ -62,11 +61,15 @@ def only_sheet(book: Workbook, table: str, score: HeaderScore, findings: Finding
     return next(iter(sheets.values()))
 
 
-def _read_parquet(data: bytes, place: str) -> pl.DataFrame:
+def _read_parquet(path: Path, place: str, table: str) -> pl.DataFrame:
+    most = MOST_LOG_CELLS if table in ("plans", "failures") else MOST_CELLS
     try:
-        rows = pl.scan_parquet(io.BytesIO(data)).select(pl.len()).collect().item()
-        if rows <= MOST_PARQUET_ROWS:
-            return pl.read_parquet(io.BytesIO(data))
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError):
-        raise InputError(f"{place} cannot be read as Parquet: it is damaged or in another format.") from None
-    raise InputError(f"{place} has {rows:,} rows, and the limit is {MOST_PARQUET_ROWS:,}.")
+        with path.open("rb") as file:  # Polars would take a name for a pattern or an address
+            scan = pl.scan_parquet(file)
+            cells = scan.select(pl.len()).collect().item() * len(scan.collect_schema())
+            if cells <= most:
+                return scan.collect()
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or "it is damaged, or is not Parquet"
+        raise InputError(f"{place} cannot be read: {cause}.") from None
+    raise InputError(f"{place} has {cells:,} cells, and the limit is {most:,}.")

@@ -10,7 +10,7 @@ from itertools import islice
 
 from sparefront.errors import InputError
 from sparefront.tables.findings import Findings, quoted
-from sparefront.tables.sheet import HEADER_WITHIN_ROWS, HeaderScore, Sheet, grid
+from sparefront.tables.formats.sheet import HEADER_WITHIN_ROWS, HeaderScore, Sheet, grid
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -1,0 +1,102 @@
+"""`sparefront check` and `sparefront init`."""
+
+import os
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from sparefront.errors import InputError
+from sparefront.model.settings import Settings
+from sparefront.model.study import Study
+from sparefront.search.space import count_plans
+from sparefront.tables.examples import DEFAULT_EXAMPLE, example_folder, example_workbook, examples
+from sparefront.tables.findings import counted, listed, printable
+from sparefront.tables.reading import examine_study, window_line
+from sparefront.tables.settings import DEFAULTS, flat_settings
+from sparefront.tables.sources import study_files
+
+
+def check(study: Path, overrides: Sequence[str]) -> None:
+    reading = examine_study(study, overrides)
+    summary = _summary(reading.study)
+    lines = [f"{label + ':':<17}{text}" for label, text in summary.items()]
+    lines += [window_line(reading.study), "", "How it was read:", *(f"  {note}" for note in reading.notes)]
+    lines += [f"  {line}" for line in _settings(reading.study.settings)]
+    lines += ["", *(f"Warning: {warning}" for warning in reading.warnings)]
+    lines.append(f"No faults, {counted(len(reading.warnings), 'warning')}.")
+    _print("\n".join(lines))
+
+
+def init(folder: Path, example: str | None, format: str) -> None:
+    name = example or DEFAULT_EXAMPLE
+    source = example_folder(name)
+    study = folder if format == "csv" or folder.suffix.lower() == ".xlsx" else folder / "study.xlsx"
+    if format == "xlsx":
+        files = {study: example_workbook(source)}
+    else:
+        files = {folder / file.name: file.read_bytes() for file in sorted(source.iterdir()) if file.is_file()}
+    try:
+        # Tables already there would mix with the example's, even if none is overwritten.
+        taken = {file for file in files if os.path.lexists(file)} | set(study_files(folder) if folder.is_dir() else ())
+        if taken:
+            raise InputError(
+                f"{listed(sorted(map(str, taken)))}: already there, and init overwrites nothing. Choose a new folder."
+            )
+        for path, data in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("xb") as file:
+                file.write(data)
+    except OSError as error:
+        raise InputError(f"{printable(str(folder))} cannot be written: {error.strerror}.") from None
+    typed = printable(shlex.quote(str(study)))
+    others = ", ".join(other for other in examples() if other != name)
+    print(
+        f"Wrote the synthetic example {name}: {', '.join(printable(path.name) for path in files)}. Next:\n"
+        f"  sparefront check {typed}\n  sparefront run {typed} --out results\nOther examples: {others}.",
+        file=sys.stderr,
+    )
+
+
+def _summary(study: Study) -> dict[str, str]:
+    network, tables = study.network, study.tables
+    yearly = np.bincount(study.paths.part, study.rate.sum(axis=1))
+    most = [part for part in np.argsort(-yearly, kind="stable")[:3] if yearly[part]]
+    machines = f"; {study.fleet_size:,.12g} in the fleet" if study.fleet_size else ""
+    depots = len(study.sites) - len(network.bases)
+    space = count_plans(study)
+    size = f"{10**space.plans:,.0f}" if space.plans < 9 else f"10^{space.plans:.1f}"
+    return {
+        "Parts": f"{len(study.spares):,}, down to {counted(study.depth.max(), 'level')} below the equipment",
+        "Equipment": f"{listed((study.parts[part] for part in study.equipment), 20)}{machines}",
+        "Sites": f"{len(study.sites):,}: {counted(len(network.bases), 'base')} and {counted(depots, 'depot')}, "
+        f"with {counted(len(network.lane_site), 'lane')}",
+        "Rows": ", ".join(f"{name} {len(table):,}" for name, table in tables.items() if len(table)),
+        "Failures a year": f"{_figure(yearly.sum())}; most of "
+        + ", ".join(f"{listed([study.parts[part]])} ({_figure(yearly[part])})" for part in most),
+        "Families": f"{len(study.families):,}; the largest has {counted(max(map(len, study.families)), 'part')}",
+        "Search space": f"{'' if space.exact else 'at most '}{size} plans",
+    }
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.1f}".removesuffix(".0") if value >= 100 else f"{value:.4g}"
+
+
+def _settings(settings: Settings) -> list[str]:
+    given: list[str] = []
+    defaults: list[str] = []
+    for key, value, _ in flat_settings(settings):
+        section = key.partition(".")[0]
+        if key != "columns" and (section == key or section in settings.methods):
+            text = "+".join(value) if isinstance(value, tuple) else str(value).lower().removesuffix(".0")
+            (defaults if value == DEFAULTS[key] else given).append(f"{key} {text}")
+    return [f"{title}: {', '.join(part)}." for title, part in (("Settings", given), ("Defaults", defaults)) if part]
+
+
+def _print(text: str) -> None:
+    """An id that the terminal's encoding lacks is shown by its code."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding))

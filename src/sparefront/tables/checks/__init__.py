@@ -1,0 +1,1 @@
+"""The faults and warnings of a study whose tables have been read."""

@@ -1,0 +1,128 @@
+"""What must hold of a study's failure rates, and of the work that they imply."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from sparefront.model.build import numbers, table_rates
+from sparefront.model.rates import own_share
+from sparefront.model.study import Study
+from sparefront.model.units import HOURS_A_DAY, Flags, Reals
+from sparefront.tables import limits
+from sparefront.tables.findings import quoted
+from sparefront.tables.table import Cause, Table
+
+_ROUNDING = 0.005  # by which a typed total may fall short of its terms
+
+
+def check_rates(study: Study, tables: dict[str, Table]) -> None:
+    parts = tables["parts"]
+    paths, given, has_rate = table_rates(study.tables, study.network)
+    _check_shares(study, tables["shares"], given)
+    yearly = np.bincount(paths.part, given.sum(axis=1))
+    inside = np.bincount(paths.part, (paths.with_descendants(given) - given).sum(axis=1))
+    is_rated_assembly = has_rate & (inside > 0)
+    share = np.where(yearly > 0, own_share(paths, given, has_rate), -1)
+
+    if study.settings.rates_include_children:
+
+        def cause(row: dict[str, Any]) -> str:
+            part = study.parts.index(row["part"])
+            children = yearly[part] * (1 - share[part]) or inside[part]
+            return (
+                f"gives {quoted(row['part'])} {yearly[part]:.4g} failures a year, fewer than the {children:.4g} of the "
+                "parts inside it. Correct the rates, or turn off rates_include_children."
+            )
+
+        _at_rates(study, parts, is_rated_assembly & (share < -_ROUNDING), cause)
+    else:
+        # Own rates fall on either side of the children's. Totals never fall below, and are often equal.
+        covers = is_rated_assembly & (share >= -_ROUNDING)
+        if covers.sum() < 0.9 * is_rated_assembly.sum():
+            covers &= np.abs(share) <= _ROUNDING / np.ceil(is_rated_assembly.sum() / 10) ** 2
+        doubt = (
+            "seems to include the failures of the parts inside this assembly, which would then count twice. "
+            "If it does, set rates_include_children."
+        )
+        _at_rates(study, parts, covers, doubt, is_fault=False)
+
+    if not (study.rate.any() or parts.findings.faults):
+        parts.findings.faults.append(
+            f"{parts.place}: nothing ever fails. Give the parts a column failures_per_year or mtbf_hours, above 0."
+        )
+    _check_volume(study, parts)
+
+
+def _at_rates(study: Study, parts: Table, which: Flags, cause: Cause, is_fault: bool = True) -> None:
+    chosen = pl.col("part").is_in([study.parts[part] for part in np.flatnonzero(which)])
+    for column in ("failures_per_year", "mtbf_hours"):
+        (parts.refuse if is_fault else parts.warn)(chosen & pl.col(column).is_not_null(), column, cause)
+
+
+def _check_shares(study: Study, shares: Table, given: Reals) -> None:
+    at_base = np.zeros((len(study.parts), given.shape[1]))
+    np.add.at(at_base, study.paths.part, given)
+    part = numbers(shares["part"], study.parts)
+    base = numbers(shares["site"], [study.sites[base] for base in study.network.bases])
+    fails = study.tables["parts"]["failures_per_year"].to_numpy()[part] > 0
+    shares.refuse(
+        pl.Series(fails & (at_base[part, base] == 0)) & (shares["share"] > 0),
+        "site",
+        lambda row: (
+            f"has no equipment in use that holds {quoted(row['part'])}. Add it to the fleet, or delete the row."
+        ),
+    )
+    shares.warn(pl.Series(~fails), "part", "has no failures_per_year of its own, so its shares change nothing.")
+
+
+def _check_volume(study: Study, parts: Table) -> None:
+    removals, settings = np.nan_to_num(study.expected_removals, nan=np.inf), study.settings
+    own = np.nan_to_num(np.bincount(study.paths.part, study.rate.sum(axis=1)), nan=np.inf)
+    days = study.end_hour / HOURS_A_DAY
+    scale = f", failure_scale ({settings.failure_scale:g})" if settings.failure_scale != 1 else ""
+    mend = f"Check the rate's unit, the fleet's hours{scale} and the days of warm-up and horizon ({days:,.0f})."
+
+    def too_many(row: dict[str, Any]) -> str:
+        count = own[study.parts.index(row["part"])] * days / 365
+        return (
+            f"makes {quoted(row['part'])} fail {count:,.0f} times a scenario, and the limit for one part is "
+            f"{limits.MOST_PART_REMOVALS:,}. {mend}"
+        )
+
+    if (too_often := own * days / 365 > limits.MOST_PART_REMOVALS).any():
+        _at_rates(study, parts, too_often, too_many)
+        return
+    total = removals[study.spares].sum() + own[study.equipment].sum() * days / 365
+    family = max(removals[family].sum() for family in study.families)
+    busiest = study.spares[removals[study.spares].argmax()]
+    for count, most, what, setting in (
+        (removals[busiest], limits.MOST_PART_REMOVALS, f"a scenario of {quoted(study.parts[busiest])}", ""),
+        (total, limits.MOST_REMOVALS, "a scenario", ""),
+        (total * settings.scenarios, limits.MOST_REMOVALS_AT_ONCE, "in all the search scenarios", "scenarios"),
+        (
+            family * settings.validation_scenarios,
+            limits.MOST_REMOVALS_AT_ONCE,
+            "in one family's validation scenarios",
+            "validation_scenarios",
+        ),
+        (
+            total * settings.validation_scenarios,
+            limits.MOST_VALIDATION_REMOVALS,
+            "in all the validation scenarios",
+            "validation_scenarios",
+        ),
+    ):
+        if count > most:
+            fewer = (
+                f" If they are right, set {setting} to {getattr(settings, setting) * most // count:,.0f} or less."
+                if setting
+                else ""
+            )
+            row = parts.frame.filter(pl.col("part") == study.parts[own.argmax()])["row"][0]
+            parts.findings.faults.append(
+                f"The study has {count:,.0f} removals {what}, and the limit is {most:,}. What fails most is "
+                f"{quoted(study.parts[own.argmax()])} ({parts.place}, row {row}), {own.max():,.0f} times a year. "
+                f"{mend}{fewer}"
+            )
+            return
