@@ -2,8 +2,11 @@
 stock_by: echelon
 capital_charge: 0.2
 stock_confidence: 0.95
-scenarios: 50
+scenarios: 20
 methods: [paper, exhaustive, families]
 paper:
   runs: 4
-  generations: 150
+  generations: 120
+  # A plan has only 30 genes, and at the default rates hardly any would mutate.
+  mutation_rate: 0.5
+  gene_mutation_rate: 0.1
