@@ -119,6 +119,19 @@ def pick(
     pick(results, budget, max_investment, max_downtime, availability, plan)
 
 
+@app.command()
+def explain(
+    results: Annotated[Path, typer.Argument(metavar="DIR", help="The results folder of a run.")],
+    plan: Annotated[str, typer.Option(metavar="NAME", help="A plan of the results, or 'current'.")],
+    against: Annotated[str | None, typer.Option(metavar="NAME", help="Show what changes from this plan.")] = None,
+    workbook: Annotated[Path | None, typer.Option(metavar="FILE", help="Save every row in a new .xlsx.")] = None,
+) -> None:
+    """Work out one plan's drivers, best changes of one unit, and risks."""
+    from sparefront.commands.explain import explain
+
+    explain(results, plan, against, workbook)
+
+
 def main() -> None:
     try:
         app(prog_name="sparefront")

@@ -1,0 +1,66 @@
+"""How far the costly analyses go. Work is counted in removals, not seconds, so results never depend on the machine."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from sparefront.analysis.trials import assemblies
+from sparefront.model.plans import Plans
+from sparefront.model.study import Study
+from sparefront.model.units import Ints
+
+PERIODS = 10
+
+_WORK = 1e8  # removals x plans: a few seconds of the evaluator
+_CELLS = 2e7  # stock policies, or figures by scenario and period, held at once
+_LEAST_SLOTS = 64  # for all the plans together: two batches of the evaluator
+_LEAST_SLOTS_A_PLAN = 10
+
+
+def examined_plans(
+    study: Study, names: Sequence[str], marked: Sequence[str], load: Callable[[list[str]], Plans]
+) -> list[str]:
+    """The plans that get every analysis: all in a small study, the marked ones in a large one, and some in between."""
+    count = min(len(names), _plans_that_fit(study))
+    while count > len(set(marked)):
+        chosen = _spread(names, marked, count)
+        if _work(study, load(chosen)) <= _WORK:
+            return chosen
+        count //= 2
+    return _spread(names, marked, 0)
+
+
+def slots_a_plan(study: Study, plans: Plans) -> int:
+    """How many variants of each plan may be evaluated in the search for the best changes of one unit."""
+    if len(plans) <= _plans_that_fit(study) and _work(study, plans) <= _WORK:
+        return 2 * len(study.spares) * len(study.sites) + 1
+    removals = max(study.expected_removals.sum() * study.settings.validation_scenarios, 1)
+    slots = max(min(_WORK / removals, _CELLS / plans.target[0].size), _LEAST_SLOTS)
+    return max(int(slots) // len(plans), _LEAST_SLOTS_A_PLAN)
+
+
+def _spread(names: Sequence[str], marked: Sequence[str], count: int) -> list[str]:
+    chosen = set(marked)
+    others = [name for name in names if name not in chosen]
+    room = max(count - len(chosen), 0)
+    chosen.update(others[(2 * step + 1) * len(others) // (2 * room)] for step in range(room))
+    return [name for name in names if name in chosen]
+
+
+def _slots_needed(study: Study) -> Ints:
+    """[part] about the slots that it takes to try every change to it and to the parts inside it."""
+    return 1 + 2 * len(np.unique(study.network.echelon)) * assemblies(study).sum(axis=0)
+
+
+def _plans_that_fit(study: Study) -> int:
+    policies = _slots_needed(study).max() * len(study.parts) * len(study.sites)
+    return int(_CELLS / max(policies, 4 * PERIODS * study.settings.validation_scenarios))
+
+
+def _work(study: Study, plans: Plans) -> float:
+    """Along a front a family has few distinct plans, and each is evaluated once."""
+    slots, removals = _slots_needed(study), study.expected_removals * study.settings.validation_scenarios
+    return sum(
+        len(plans.of_parts(family).distinct()[0]) * (slots[family].max() + PERIODS) * removals[family].sum()
+        for family in study.families
+    )

@@ -1,0 +1,34 @@
+"""The analyses in two groups, each giving its tables by name."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from sparefront.analysis.contents import resource_list
+from sparefront.analysis.drivers import drivers_by_part, drivers_by_place
+from sparefront.analysis.risk import bad_years_and_periods, under_other_rates
+from sparefront.analysis.unit_changes import unit_changes
+from sparefront.model.plans import Plans
+from sparefront.model.study import Study
+
+
+def drivers(study: Study, names: Sequence[str], plans: Plans) -> dict[str, pl.DataFrame]:
+    """What a whole front can be given."""
+    by_base, by_equipment = drivers_by_place(study, names, plans)
+    return {
+        "drivers_by_part": drivers_by_part(study, names, plans),
+        "drivers_by_base": by_base,
+        "drivers_by_equipment": by_equipment,
+        "resources": resource_list(study, names, plans),
+    }
+
+
+def what_ifs(study: Study, names: Sequence[str], plans: Plans) -> dict[str, pl.DataFrame]:
+    """What takes many evaluations of each plan."""
+    bad_years, periods = bad_years_and_periods(study, names, plans)
+    return {
+        "unit_changes": unit_changes(study, names, plans),
+        "bad_years": bad_years,
+        "periods": periods,
+        "failure_scales": under_other_rates(study, names, plans),
+    }

@@ -1,0 +1,101 @@
+"""What one more unit, or one fewer, of a part at a site would do to a plan.
+
+A first pass finds the effect of many changes on downtime. The best of them are then evaluated in full.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from sparefront.analysis import trials
+from sparefront.analysis.contents import labels
+from sparefront.analysis.effort import slots_a_plan
+from sparefront.analysis.trials import Changes
+from sparefront.model.figures import COSTS, Flows
+from sparefront.model.plans import Plans
+from sparefront.model.study import Study
+from sparefront.model.units import Ints, Reals
+from sparefront.simulation.by_family import family_flows
+from sparefront.simulation.evaluator import Axis
+
+# Kept for each plan and direction, and shared among the echelons.
+_BEST, _LARGEST = 24, 12
+_NOTHING = 1e-9  # the rounding in a difference of two sums
+
+
+def unit_changes(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFrame:
+    """The best changes to each plan: step (1, -1), rank, part, site, the new policy, and what each figure gains.
+
+    Rank 1 removes the most downtime for its cost, or saves the most for the downtime that it adds. `tried` and
+    `possible` count the plan's changes that were looked at, and all of them.
+    """
+    holders, slots = trials.assemblies(study), slots_a_plan(study, plans)
+    possible = [trials.possible_changes(study, plans[[plan]]) for plan in range(len(plans))]
+    tried = [trials.packed_by_echelon(study, changes, holders, slots) for changes in possible]
+    chains, best = study.network.chains(plans.supplier)[0], []
+    for changes, chain, flows in zip(tried, chains, _evaluate(study, plans, tried, ("part", "base")), strict=True):
+        served = (chain == changes.site[:, None, None]).any(axis=-1) | changes.alters_orders[:, None]
+        downtime = (trials.effects(changes, holders, flows["downtime"]) * served).sum(axis=1)
+        best.append(trials.packed_singly(_shortlist(study, changes, downtime), holders))
+
+    rows = []
+    for plan, (changes, flows) in enumerate(zip(best, _evaluate(study, plans, best, ("part",)), strict=True)):
+        values = np.stack([sum(flows[name] for name in COSTS), flows["downtime"], flows["down_days"]], axis=-1)
+        counts = {"tried": len(tried[plan]), "possible": len(possible[plan])}
+        rows.append(_rows(study, changes, trials.effects(changes, holders, values), names[plan], counts))
+    return pl.concat(rows)
+
+
+def _evaluate(study: Study, plans: Plans, changes: Sequence[Changes], by: Sequence[Axis]) -> list[Flows]:
+    """For each plan, the flows [slot, part, ...]. Families in which nothing changes are left without failures."""
+    changed = np.zeros(len(study.parts), bool)
+    changed[np.concatenate([own.part for own in changes])] = True
+    fails = np.zeros_like(changed)
+    for family in study.families:
+        fails[family] = changed[family].any()
+    packed = [trials.slot_plans(plans[[plan]], own) for plan, own in enumerate(changes)]
+    quiet = replace(study, rate=study.rate * fails[study.paths.part, None])
+    values = family_flows(quiet, Plans.concatenate(packed), "validation", by).values
+    return [Flows(own) for own in np.split(values, np.cumsum([len(batch) for batch in packed])[:-1], axis=1)]
+
+
+def _shortlist(study: Study, changes: Changes, downtime: Reals) -> Changes:
+    """Costs are rough here, as if the unit never left its shelf, so each echelon gets its own share of the list."""
+    shelf = study.holding_cost[changes.part] * study.network.holding_factor[changes.site] * study.horizon_days
+    cost = changes.step * (shelf + study.settings.capital_charge * study.unit_price[changes.part])
+    echelon, echelons = study.network.echelon[changes.site], len(np.unique(study.network.echelon))
+    best, largest = _orders(changes.step, cost, downtime)
+    group, keep = echelon * changes.step, np.zeros(len(changes), bool)
+    for own in np.unique(group):
+        keep[best[group[best] == own][: _BEST // echelons]] = True
+        keep[largest[group[largest] == own][: _LARGEST // echelons]] = True
+    return changes[keep]
+
+
+def _orders(step: Ints, cost: Reals, downtime: Reals) -> tuple[Ints, Ints]:
+    """The changes by what they gain for what they lose, and by what they gain. Those that add a unit come first."""
+    gain, loss = -np.where(step > 0, downtime, cost), np.where(step > 0, cost, downtime)
+    worth = np.where(loss > _NOTHING, gain / np.maximum(loss, _NOTHING), np.inf)
+    return np.lexsort((-gain, np.where(gain > _NOTHING, -worth, 0), -step)), np.lexsort((-gain, -step))
+
+
+def _rows(study: Study, changes: Changes, effects: Reals, plan: str, counts: dict[str, int]) -> pl.DataFrame:
+    running, downtime, down_days = effects.T
+    investment = changes.step * study.unit_price[changes.part]
+    cost = running + study.settings.capital_charge * investment
+    columns = {
+        "step": changes.step,
+        "part": labels(study.parts, changes.part),
+        "site": labels(study.sites, changes.site),
+        "target": changes.target,
+        "reorder": changes.reorder,
+        "cost_change": cost,
+        "investment_change": investment,
+        "downtime_change": downtime,
+        "down_days_change": down_days,
+    }
+    rows = pl.DataFrame(columns)[_orders(changes.step, cost, downtime)[0]].with_columns(plan=pl.lit(plan), **counts)
+    rank = pl.int_range(1, pl.len() + 1).over("step").alias("rank")
+    return rows.select("plan", "step", rank, pl.exclude("plan", "step"))

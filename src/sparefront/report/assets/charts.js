@@ -1,0 +1,98 @@
+// The front, the methods' fronts, and a plan over the horizon.
+
+const column = (rows, ...keys) => keys.flatMap((key) => rows.map((row) => row[key]));
+
+function measureAxis(measure, rows, options) {
+  const values = column(rows, measure);
+  return measure === "availability" ? availabilityAxis(values, options) : axis(DOWNTIME_TITLE, values, options);
+}
+
+// Returns the function that shows which plan is chosen.
+function drawFront(host, measure, log, choose) {
+  const narrow = host.clientWidth < 500, low = `${measure}_low`, high = `${measure}_high`;
+  const across = axis(COST_TITLE, column(plans, "cost"), { ends: column(plans, "cost_low", "cost_high"), log, count: narrow ? 5 : 8 });
+  const frame = plot(host, across, measureAxis(measure, plans, { ends: column(plans, low, high), log }), narrow ? 320 : 380);
+  const { svg, x, y } = frame;
+  const at = (plan, key = measure) => [x(plan.cost), y(plan[key])];
+  const dot = (plan, kind, r) => shape("circle", { class: kind, cx: at(plan)[0], cy: at(plan)[1], r });
+  const whiskers = (plan, kind) => shape("path", {
+    class: kind, d: `M${x(plan.cost_low)},${at(plan)[1]}H${x(plan.cost_high)}M${at(plan, low)}V${y(plan[high])}`,
+  });
+  const band = [...front.map((plan) => at(plan, high)), ...front.map((plan) => at(plan, low)).reverse()];
+  const marked = plans.filter((plan) => plan.marks.length), chosen = shape("g"), hovered = shape("g");
+  build(svg, {}, [
+    shape("polygon", { class: "band", points: pointList(band) }),
+    plans.filter((plan) => plans.length <= 40 || plan === today).map((plan) => whiskers(plan, "whisker")),
+    shape("polyline", { class: "curve", points: pointList(front.map((plan) => at(plan))) }),
+    front.map((plan) => dot(plan, "dot", front.length > 100 ? 1.8 : 3)),
+    labels(frame, marked.map((plan) => [at(plan), plan.marks.join(", ")]), plans.map((plan) => at(plan))),
+    marked.map((plan) => (plan === today
+      ? shape("path", { class: "today", d: `M${at(plan)}m0,-7l7,7l-7,7l-7,-7z` })
+      : dot(plan, "marked", 4.5))),
+    chosen, hovered,
+  ]);
+
+  const tip = el("div", { class: "tip", hidden: "" });
+  host.append(tip);
+  function nearest(event) {
+    const box = svg.getBoundingClientRect();
+    const away = (plan) => Math.hypot(at(plan)[0] - event.clientX + box.left, at(plan)[1] - event.clientY + box.top);
+    return plans.reduce((best, plan) => (away(plan) < away(best) ? plan : best));
+  }
+  function hover(event) {
+    if (event.pointerType !== "mouse") return;
+    const plan = nearest(event), [left, top] = at(plan);
+    hovered.replaceChildren(dot(plan, "hovered", 7));
+    tip.textContent = [plan.plan, ...study.figures.map((figure) => `${capital(figure)} ${figureText(figure, plan[figure])}`)].join("\n");
+    tip.hidden = false;
+    tip.style.left = `${Math.max(left > host.clientWidth / 2 ? left - tip.offsetWidth - 14 : left + 14, 0)}px`;
+    tip.style.top = `${Math.max(top - tip.offsetHeight - 10, 0)}px`;
+  }
+  const leave = () => { hovered.replaceChildren(); tip.hidden = true; };
+  build(svg, { click: (event) => choose(nearest(event)), pointermove: hover, pointerleave: leave }, []);
+  return (plan) => chosen.replaceChildren(whiskers(plan, "selected-whisker"), dot(plan, "selected", 7));
+}
+
+// Each label takes the nearest place that is inside the frame and clear of the points and of the other labels.
+function labels(frame, named, points) {
+  const taken = points.map(([x, y]) => ({ x: x - 5, y: y - 5, width: 10, height: 10, weight: 1 }));
+  const meet = (a, b) => a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
+  return named.flatMap(([[x, y], text]) => {
+    const width = 6.8 * text.length, height = 16;
+    const places = [12, 26, 44, 66].flatMap((far) => [[1, -1], [1, 0], [-1, 1], [1, 1], [-1, -1], [-1, 0], [0, -1], [0, 1]].map(([east, south]) => ({
+      x: Math.max(Math.min(x + east * far + ((east - 1) * width) / 2, frame.right - width), frame.left),
+      y: Math.max(Math.min(y + south * far * 0.7 + ((south - 1) * height) / 2, frame.bottom - height), frame.top - 6),
+      width, height, weight: 1000,
+    })));
+    const clashes = places.map((place) => sum(taken.filter((other) => meet(place, other)).map((other) => other.weight)));
+    const box = places[clashes.indexOf(Math.min(...clashes))];
+    taken.push(box);
+    const x2 = Math.min(Math.max(x, box.x - 2), box.x + width), y2 = Math.min(Math.max(y, box.y), box.y + height);
+    const [start, anchor] = box.x + width < x ? [box.x + width - 2, "end"] : [box.x, "start"];
+    return [shape("line", { class: "leader", x1: x, y1: y, x2, y2 }), shape("text", { class: "label", x: start, y: box.y + 12, "text-anchor": anchor }, text)];
+  });
+}
+
+function drawMethods(host) {
+  const all = Object.values(study.methods).flat();
+  const across = axis(COST_TITLE, column(all, "cost"), { log: true });
+  const { svg, x, y, right, top } = plot(host, across, measureAxis("downtime", all, { log: true }), 280);
+  Object.entries(study.methods).forEach(([method, rows], number) => {
+    const style = `stroke:var(--${["blue", "orange", "green"][number]});stroke-width:2;stroke-dasharray:${["none", "6 3", "2 3"][number]}`;
+    const line = top + 12 + 18 * number;
+    build(svg, {}, [
+      shape("polyline", { class: "curve", style, points: pointList(rows.map((row) => [x(row.cost), y(row.downtime)])) }),
+      rows.length < 20 && rows.map((row) => shape("circle", { style, fill: "#fff", cx: x(row.cost), cy: y(row.downtime), r: 3 })),
+      shape("line", { style, x1: right - 112, x2: right - 84, y1: line, y2: line }),
+      shape("text", { class: "label", x: right - 78, y: line + 4 }, method),
+    ]);
+  });
+}
+
+function drawHorizon(host, periods) {
+  const measure = study.figures.at(-1);
+  const across = axis("Time (days into the horizon)", [0, periods.at(-1).to_day]);
+  const { svg, x, y } = plot(host, across, measureAxis(measure, periods, { ends: [measure === "availability" ? 1 : 0], count: 4 }), 220);
+  const steps = periods.flatMap((period) => [period.from_day, period.to_day].map((day) => [x(day), y(period[measure])]));
+  svg.append(shape("polyline", { class: "curve", style: "stroke-width:2.5", points: pointList(steps) }));
+}

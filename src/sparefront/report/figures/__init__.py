@@ -1,0 +1,22 @@
+"""The figures, each as PNG and SVG."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from sparefront.analysis.findings import Findings
+from sparefront.analysis.marks import BALANCED
+from sparefront.model.plans import Plans
+from sparefront.report.figures import front, plan, searches
+from sparefront.report.figures.style import house_style, save
+
+
+def write_figures(found: Findings, plans_by_name: Callable[[list[str]], Plans], folder: Path) -> None:
+    """Those of one plan show the balanced one."""
+    name = found.marked[BALANCED]["plan"]
+    with house_style():
+        save(front.front(found), folder / "front")
+        save(front.cost_breakdown(found), folder / "cost_breakdown")
+        save(searches.runs(found), folder / "runs")
+        save(searches.convergence(found), folder / "convergence")
+        save(plan.downtime_drivers(found, name), folder / "downtime_drivers")
+        save(plan.network(found.study, name, plans_by_name([name])), folder / "network")

@@ -1,0 +1,52 @@
+"""How the searches went: the runs against the merged fronts, and convergence by generation."""
+
+import polars as pl
+import seaborn as sns
+from matplotlib.figure import Figure
+
+from sparefront.analysis.findings import Findings
+from sparefront.report.figures import style
+from sparefront.report.figures.style import BLUE, GREEN, GREY, INK, ORANGE
+
+_LINES = {"families": (BLUE, "-"), "paper": (ORANGE, "--"), "exhaustive": (GREEN, ":")}
+
+
+def runs(found: Findings) -> Figure:
+    figure, points = style.new_figure(4.2), found.result("run_fronts")
+    axes = figure.subplots()
+    several = points.filter(pl.col("run").max().over("method") > 1)
+    if len(several):
+        label = f"paper: the fronts of its {several['run'].n_unique()} runs"
+        data = several.to_dict(as_series=False)
+        sns.scatterplot(data, x="cost", y="downtime", color=GREY, s=7, linewidth=0, label=label, legend=False, ax=axes)
+    for (method,), own in found.result("merged_fronts").partition_by("method", as_dict=True).items():
+        colour, line = _LINES[method]
+        marker = "o" if len(own) < 20 else ""
+        axes.plot(own["cost"], own["downtime"], color=colour, ls=line, marker=marker, label=f"{method}: merged front")
+    style.scaled(axes, "x", points["cost"], style.cost_label(found.study))
+    style.scaled(axes, "y", points["downtime"], style.downtime_label(found.study))
+    axes.set_title(f"The runs and the merged fronts, on the {found.study.settings.scenarios:,} search scenarios")
+    figure.legend(loc="outside lower center", ncols=min(len(axes.get_legend_handles_labels()[1]), 3), fontsize=8)
+    return figure
+
+
+def convergence(found: Findings) -> Figure:
+    history = found.result("convergence")
+    figure = style.new_figure(3.8)
+    axes, label = figure.subplots(), "Short of the merged front (% of hypervolume)"
+    axes.set_title("Convergence of the paper method")
+    if history.is_empty():
+        text = "Only the paper method works in generations,\nand this study did not run it."
+        axes.text(0.5, 0.5, text, ha="center", va="center", color=INK, transform=axes.transAxes)
+        axes.set(xticks=[], yticks=[], xlabel="Generation (number)", ylabel=label)
+        return figure
+    for (run,), own in history.partition_by("run", as_dict=True).items():
+        name = "Each run" if run == 1 else None
+        axes.plot(own["generation"], own["difference_percent"], color=GREY, linewidth=0.6, label=name)
+    median = history.group_by("generation").agg(pl.median("difference_percent")).to_dict(as_series=False)
+    dots = {"marker": "o" if len(median["generation"]) < 5 else "", "label": "Median of the runs"}
+    sns.lineplot(median, x="generation", y="difference_percent", estimator=None, color=ORANGE, lw=2, ax=axes, **dots)
+    style.scaled(axes, "y", history["difference_percent"].clip(0), label.replace(" (", "\n("))
+    axes.locator_params("x", integer=True, min_n_ticks=1)
+    axes.set_xlabel("Generation (number)")
+    return figure

@@ -1,0 +1,94 @@
+"""report.html: one file with its style, script and data inside."""
+
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
+
+import polars as pl
+from jinja2 import Environment, StrictUndefined
+
+from sparefront.analysis.findings import Findings
+from sparefront.model.plans import Plans
+from sparefront.model.study import Study
+from sparefront.model.units import HOURS_A_DAY
+from sparefront.report.answer import answer, scope, title
+from sparefront.report.payload import pack
+from sparefront.report.wording import LIMITS, MONEY, amount, downtime_unit, meanings
+from sparefront.tables.atomic import write_bytes
+
+# They run as one module, in this order.
+_SCRIPTS = ("numbers", "data", "elements", "saving", "axes", "charts", "analyses", "lists", "main")
+
+
+def write_page(found: Findings, plans: Plans, path: Path) -> None:
+    """`plans` are those of `found.figures`."""
+    study = found.study
+    template = Environment(autoescape=True, undefined=StrictUndefined).from_string(_asset("page.html"))
+    page = template.render(
+        title=title(study),
+        scope=scope(study),
+        answer=answer(found),
+        meanings=meanings(study),
+        unit=downtime_unit(study),
+        money=MONEY,
+        scenarios=f"{study.settings.scenarios:,}",
+        methods=_methods(found),
+        hypervolume=_hypervolume(found),
+        settings=_settings(study),
+        limits=LIMITS,
+        version=version("sparefront"),
+        style=_asset("page.css"),
+        script="\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
+        **pack(found, plans),
+    )
+    write_bytes(page.encode(), path)
+
+
+def _asset(name: str) -> str:
+    return (files("sparefront.report") / "assets" / name).read_text(encoding="utf-8")
+
+
+def _between(low: float, high: float) -> str:
+    return f"{amount(low)} to {amount(high)}"
+
+
+def _methods(found: Findings) -> pl.DataFrame:
+    rows = [
+        {
+            "Method": method,
+            "Plans on its own front": len(own),
+            "Plans on the front above": (found.front["method"] == method).sum(),
+            "Cost": _between(own["cost"][0], own["cost"][-1]),
+            f"Downtime ({downtime_unit(found.study)})": _between(own["downtime"][0], own["downtime"][-1]),
+        }
+        for (method,), own in found.result("merged_fronts").partition_by("method", as_dict=True).items()
+    ]
+    return pl.DataFrame(rows)
+
+
+def _hypervolume(found: Findings) -> pl.DataFrame:
+    rows = [
+        {
+            "Method": run["method"],
+            "Run": run["run"],
+            "Cost": _between(run["min_cost"], run["max_cost"]),
+            f"Downtime ({downtime_unit(found.study)})": _between(run["max_downtime"], run["min_downtime"]),
+            "Hypervolume": amount(run["hypervolume"]),
+            "Difference": f"{run['difference_percent']:.2f}%",
+        }
+        for run in found.result("hypervolume").iter_rows(named=True)
+    ]
+    return pl.DataFrame(rows)
+
+
+def _settings(study: Study) -> pl.DataFrame:
+    rows = []
+    sections = {f"{method}.": getattr(study.settings, method, None) for method in study.settings.methods}
+    for prefix, section in {"": study.settings, **sections}.items():
+        for key, value in section or ():
+            meaning = type(section).model_fields[key].description
+            if value == "auto" and key == "warmup_days":
+                value = f"auto ({study.warmup_hours / HOURS_A_DAY:g})"
+            if meaning and value != {}:
+                rows.append((prefix + key, ", ".join(value) if isinstance(value, tuple) else str(value), meaning))
+    return pl.DataFrame(rows, schema=["Setting", "Value", "Meaning"], orient="row")

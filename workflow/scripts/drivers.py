@@ -1,0 +1,8 @@
+from pathlib import Path
+
+from step import step
+
+from sparefront.pipeline.reporting import find_drivers
+
+with step(snakemake) as job:
+    find_drivers(job, Path(snakemake.input.candidates))
