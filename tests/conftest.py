@@ -29,7 +29,7 @@ def finished(tmp_path_factory):
 
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
-    folder = shared / "l'été {2} [a] \"b\" $HOME"
+    folder = shared / 'l\'été {2} [a] "b" $HOME'
     with FileLock(shared / "finished.lock"):
         if not (folder / "stdout").exists():
             first_run(folder)

@@ -1,25 +1,8 @@
-"""What all rules share. A rule follows this pattern:
+"""What all rules share.
 
-    rule example:
-        input:
-            STUDY,  # the checked tables
-            front=f"{RESULTS}/front.parquet",
-        output:
-            f"{RESULTS}/example.parquet",  # files, never directory(): a folder may hold the user's files too
-        log:
-            f"{RESULTS}/{LOGS}/example.log",  # its name is the job's, so each job needs one of its own
-        threads: all_cores
-        resources:
-            mem_mb=memory,
-            runtime=minutes(30),
-            gpu=gpus,  # if it evaluates plans
-        conda:
-            ENVIRONMENT
-        script:
-            "../scripts/example.py"  # see scripts/step.py
-
-Every file that it writes is an output. Those for the user are also passed to claim_results; the others go in WORK.
-No params are needed: STUDY changes whenever an input, a setting or the package does.
+A rule takes STUDY as an input, which changes whenever a table, a setting or the package does, so it needs no params.
+It names every file that it writes, and never a folder, since that may hold the user's files too. Those for the user
+are also passed to claim_results; the others go in WORK. Its log's name is the job's, and must be its own.
 """
 
 import re
@@ -28,7 +11,7 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
-from sparefront.errors import InputError
+from sparefront.errors import InputError, RunError
 from sparefront.pipeline.batches import read_batches
 from sparefront.pipeline.job import FAILURE, NEWS
 from sparefront.pipeline.layout import CHECKED, LOGS, PRIVATE, PROVENANCE, STAGED, TABLES, WORK
@@ -41,9 +24,9 @@ from sparefront.pipeline.request import Request
 def refusals():
     try:
         yield
-    except InputError as error:
+    except (InputError, RunError) as error:
         print(f"{NEWS}{FAILURE}{error}", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(2 if isinstance(error, InputError) else 1)
 
 
 # `sparefront run` prepares its one study itself, and starts Snakemake in a folder within the results.

@@ -22,9 +22,10 @@ if TYPE_CHECKING:
 
 NEWS = "[sparefront] "  # marks the lines for the user among those of Snakemake
 FAILURE = "Error: "
+NO_ROOM = "There is no room on the disk. Free some, and the same command will carry on."
 
 _PROGRESS_SECONDS = 15
-_NO_ROOM = [os.strerror(code) for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)]
+_FULL = [os.strerror(code) for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)]
 
 
 @dataclass
@@ -70,7 +71,7 @@ def news_line(request: Request, news: str) -> str:
 
 
 def is_full_disk(message: str) -> bool:
-    return any(phrase in message for phrase in _NO_ROOM)
+    return any(phrase in message for phrase in _FULL)
 
 
 @contextmanager
@@ -116,5 +117,5 @@ def _explained(error: Exception, job: Job, log: Path) -> str:
     if isinstance(error, InputError):
         return cause
     if is_full_disk(cause):
-        return f"the step '{job.name}' found no room on the disk ({cause}). Free some, then run the same command again."
-    return f"the step '{job.name}' failed with {type(error).__name__}: {cause}. Its log is {log}"
+        return NO_ROOM
+    return f"The step '{job.name}' failed with {type(error).__name__}: {cause}. Its log is {log}"

@@ -18,7 +18,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 import sparefront
 from sparefront.errors import InputError, RunError
 from sparefront.model.study import Study
-from sparefront.pipeline.job import FAILURE, NEWS, is_full_disk
+from sparefront.pipeline.job import FAILURE, NEWS, NO_ROOM, is_full_disk
 from sparefront.pipeline.layout import CHECKED, PRIVATE
 from sparefront.pipeline.orphans import PARENT
 from sparefront.pipeline.prepare import opening_lines, prepared, request_for
@@ -99,7 +99,7 @@ def _run_snakemake(arguments: Sequence[str], verbose: bool) -> None:
     if failures:
         raise (InputError if process.returncode == 2 else RunError)(failures[0])
     if is_full_disk(last_lines):
-        raise RunError("there is no room on the disk. Free some, then run the same command again.")
+        raise RunError(NO_ROOM)
     told = "" if verbose else f" Its last lines were:\n{last_lines}"
     raise RunError(f"Snakemake stopped with status {process.returncode}. The same command will carry on.{told}")
 

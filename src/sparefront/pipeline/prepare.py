@@ -8,15 +8,16 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from sparefront.errors import InputError
+from sparefront.errors import InputError, RunError
 from sparefront.model.study import Study
-from sparefront.model.units import HOURS_A_DAY
 from sparefront.pipeline.audit import audit
 from sparefront.pipeline.devices import available_cores, choose_device
+from sparefront.pipeline.job import NO_ROOM, is_full_disk
 from sparefront.pipeline.layout import CHECKED, LOCK, PRIVATE, PROVENANCE, STAGED
 from sparefront.pipeline.provenance import hash_of, narrow_keys, provenance
 from sparefront.pipeline.request import Request
 from sparefront.tables.atomic import write_bytes
+from sparefront.tables.reading import window_line
 from sparefront.tables.store import write_study
 
 
@@ -58,22 +59,28 @@ def prepared(study: Study, request: Request, results: Path) -> Iterator[Request]
             (results / PRIVATE).mkdir(parents=True, exist_ok=True)
             # The system lets go of this lock when its process ends, however that happens.
             held.enter_context(FileLock(results / LOCK, timeout=0))
+            request = _stage(study, request, results)
         except Timeout:
             raise InputError(f"{results} is in use by another run. Wait for it, or choose another folder.") from None
-        except (FileExistsError, NotADirectoryError, PermissionError) as error:
-            raise InputError(f"{results} cannot be the results folder: {error.strerror}.") from None
-
-        reusable = [receipt.job for receipt in audit(results) if receipt.key == request.key_of(receipt.job)]
-        if "tables" not in reusable:
-            (results / CHECKED).unlink(missing_ok=True)
-        request = replace(request, reusable=reusable)
-        request.write(results)
-        write_study(study, results / STAGED)
-        record = (json.dumps(provenance(study), indent=2, ensure_ascii=False) + "\n").encode()
-        staged = results / STAGED / PROVENANCE
-        if "tables" not in reusable or not staged.exists() or staged.read_bytes() != record:
-            write_bytes(record, staged)  # the first job's input: left alone, it starts nothing
+        except OSError as error:
+            if is_full_disk(str(error)):
+                raise RunError(NO_ROOM) from None
+            raise InputError(f"{results} cannot be the results folder: {error}.") from None
         yield request
+
+
+def _stage(study: Study, request: Request, results: Path) -> Request:
+    reusable = [receipt.job for receipt in audit(results) if receipt.key == request.key_of(receipt.job)]
+    write_study(study, results / STAGED)
+    record = (json.dumps(provenance(study), indent=2, ensure_ascii=False) + "\n").encode()
+    staged = results / STAGED / PROVENANCE
+    if "tables" not in reusable or not staged.exists() or staged.read_bytes() != record:
+        write_bytes(record, staged)  # the first job's input: left alone, it starts nothing
+    if "tables" not in reusable:
+        (results / CHECKED).unlink(missing_ok=True)
+    request = replace(request, reusable=reusable)
+    request.write(results)
+    return request
 
 
 def opening_lines(study: Study, request: Request) -> list[str]:
@@ -87,8 +94,3 @@ def opening_lines(study: Study, request: Request) -> list[str]:
 
 def device_line(study: Study, device: str) -> str:
     return f"Device: {device}{' (chosen by auto)' if study.settings.device == 'auto' else ''}."
-
-
-def window_line(study: Study) -> str:
-    auto = " (auto)" if study.settings.warmup_days == "auto" else ""
-    return f"Window: {study.horizon_days:g} days, after a warm-up of {study.warmup_hours / HOURS_A_DAY:g} days{auto}."
