@@ -20,13 +20,13 @@ from sparefront.tables.sources import study_files
 
 
 def check(study: Path, overrides: Sequence[str]) -> None:
-    reading = examine_study(study, overrides)
-    summary = _summary(reading.study)
+    found, findings = examine_study(study, overrides)
+    summary = _summary(found)
     lines = [f"{label + ':':<17}{text}" for label, text in summary.items()]
-    lines += [window_line(reading.study), "", "How it was read:", *(f"  {note}" for note in reading.notes)]
-    lines += [f"  {line}" for line in _settings(reading.study.settings)]
-    lines += ["", *(f"Warning: {warning}" for warning in reading.warnings)]
-    lines.append(f"No faults, {counted(len(reading.warnings), 'warning')}.")
+    lines += [window_line(found), "", "How it was read:", *(f"  {note}" for note in findings.notes)]
+    lines += [f"  {line}" for line in _settings(found.settings)]
+    lines += ["", *(f"Warning: {warning}" for warning in findings.warnings)]
+    lines.append(f"No faults, {counted(len(findings.warnings), 'warning')}.")
     _print("\n".join(lines))
 
 

@@ -5,7 +5,6 @@ import polars as pl
 from sparefront.tables import measures, numbers
 from sparefront.tables.columns import Column
 from sparefront.tables.findings import quoted
-from sparefront.tables.formats.sheet import trimmed
 from sparefront.tables.headers import Heading
 from sparefront.tables.numbers import Mark
 from sparefront.tables.table import Table
@@ -37,14 +36,14 @@ def usable_cells(table: Table, column: Column, kinds: pl.Series | None) -> pl.Da
         cells = cells.with_columns(text=pl.lit(None, pl.String))
 
     distinct = cells["text"].unique()
-    if kinds is not None or distinct.str.contains(f'{_ERRORS}|^="').any():
+    if distinct.str.contains_any(["#", "Err:", '="']).any() or cells["kind"].is_in(["formula", "date"]).any():
         for where, cause in (
             (_text.str.contains(_ERRORS), "is a spreadsheet's error. Mend the formula, or type the value."),
             (_kind == "formula", "is a formula with no stored value. Recalculate and save it in a spreadsheet."),
             (_kind == "date", "is a date or a time of day. Format the cell as text or a number, and type it again."),
         ):
             table.refuse(where, column.name, cause, cells)
-        unwrapped = _text.str.replace(r'^="([^"]+)"$', "$1")  # how exports keep leading zeros
+        unwrapped = _text.str.replace(r'^=" *([^"]*[^" ]) *"$', "$1")  # how exports keep leading zeros
         cells = cells.with_columns(pl.when(~table.is_refused(column.name)).then(unwrapped))
     if not column.is_number:
         return cells
@@ -71,7 +70,7 @@ def read_ids(table: Table, column: Column, cells: pl.DataFrame) -> pl.Series:
         if cells["kind"].is_not_null().any():
             cause = "is stored as a number too long to keep its digits. Format the column as text, and type it again."
             table.refuse(_kind.is_not_null() & _text.str.contains(r"e\+|[0-9]{16}\.0"), column.name, cause, cells)
-    return trimmed(cells["text"])
+    return cells["text"]
 
 
 def with_readings(cells: pl.DataFrame) -> pl.DataFrame:
@@ -120,6 +119,8 @@ def _decimal_mark(table: Table, name: str, cells: pl.DataFrame, file_marks: set[
     # A file is separated by semicolons because its commas are decimal, and by commas because they are not.
     mark: Mark = "comma" if separator == ";" else "point"
     against = has_point if separator == ";" else has_comma and separator != ","
+    if not has_point and cells["unit"].is_in(["£", "$"]).any():  # nobody writes £1,200 for a pound and a fifth
+        mark, against = "point", False
     if file_marks or against:
         table.refuse(
             twofold,
@@ -181,7 +182,7 @@ def _refuse_out_of_range(table: Table, column: Column, cells: pl.DataFrame) -> N
     low = "is negative. Give 0 or more." if column.least == 0 else f"is too small. The least is {column.least:g}."
     high = f"is too large. The most is {column.most:,.0f}"
     high += {"days": " days (100 years).", "fraction": ". For a percentage, add %."}.get(column.kind, ".")
-    table.refuse(_value < column.least, column.name, low, cells)
-    table.refuse(_value > column.most, column.name, high, cells)
+    outside = ~_value.is_between(column.least, column.most)
+    table.refuse(outside, column.name, lambda row: low if row["value"] < column.least else high, cells)
     if column.whole:
         table.refuse(_value.floor() != _value, column.name, "is not a whole number. Give one.", cells)

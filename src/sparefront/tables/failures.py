@@ -1,5 +1,6 @@
 """Failure logs as a table, in both directions."""
 
+import re
 from collections import defaultdict
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from sparefront.model.units import HOURS_A_DAY, Ints, Reals, hours
 from sparefront.tables.findings import counted, listed, nearest, quoted
 from sparefront.tables.formats.sheet import SPACES
 from sparefront.tables.limits import MOST_PART_REMOVALS
-from sparefront.tables.parsing import conclude, read_alone
+from sparefront.tables.parsing import read_alone
 from sparefront.tables.table import Table
 
 _JOIN = "\x1f"  # between the ids of a path that came as a list; no id has it
@@ -42,7 +43,7 @@ def read_failures(study: Study, source: str | Path | pl.DataFrame) -> Failures:
     base = numbers(table["site"], bases)
     failures = Failures(len(labels), scenario[order], hour[order], base[order], path[order], damage[order])
     _refuse_crowded(study, failures, labels, table.place)
-    conclude(table)
+    table.findings.log_warnings()
     return failures
 
 
@@ -70,12 +71,18 @@ def failures_frame(study: Study, failures: Failures) -> pl.DataFrame:
 def _scenarios(table: Table) -> list[str]:
     if table["scenario"].is_not_null().any():
         table.refuse(pl.col("scenario").is_null(), "scenario", "needs a scenario, since other rows have one.")
-    label = pl.col("scenario").fill_null("1")
-    if table["scenario"].unique().str.contains(r"^[0-9]{1,15}([.,]0{1,2})?$").all():  # 1, 01 and 1.0 are the same
-        table.frame = table.frame.with_columns(label.str.extract(r"^0*([0-9]+)"))
-        return sorted(table["scenario"].unique(), key=int)
-    table.frame = table.frame.with_columns(label)
-    return table["scenario"].unique(maintain_order=True).to_list()
+    table.frame = table.frame.with_columns(pl.col("scenario").fill_null("1"))
+    label, is_failure = pl.col("scenario"), pl.col("path").is_not_null()
+    number = {text: re.fullmatch(r"([0-9]{1,15})([.,]0{1,2})?", text) for text in table["scenario"].unique()}
+    is_named = label.is_in([text for text, match in number.items() if not match])
+    if table.frame.select((is_named & is_failure).any() | is_named.all()).item():
+        return table["scenario"].unique(maintain_order=True).to_list()
+    # A note below the table would count as a scenario without failures, and lower every mean.
+    table.refuse(is_named, "scenario", "is not a number, as the other scenarios are. Delete the row, or number it.")
+    plain = {text: str(int(match[1])) for text, match in number.items() if match}  # 1, 01 and 1.0 are the same
+    if any(text != digits for text, digits in plain.items()):
+        table.frame = table.frame.with_columns(label.replace(plain))
+    return sorted(set(plain.values()), key=int)
 
 
 class _PathFinder:

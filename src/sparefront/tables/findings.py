@@ -1,6 +1,8 @@
 """What reading a study turns up: faults, which stop it, warnings, and notes on how it was understood."""
 
 import difflib
+import logging
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -15,8 +17,8 @@ MOST_OF_A_KIND = 8
 class Findings:
     faults: list[str] = field(default_factory=list)
     unlisted: int = 0  # faults beyond the cap on their kind
-    warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # what is valid but looks wrong
+    notes: list[str] = field(default_factory=list)  # headers mapped, units converted, defaults taken, columns ignored
     currencies: dict[str, str] = field(default_factory=dict)  # each one met, and where
 
     @contextmanager
@@ -26,6 +28,11 @@ class Findings:
             yield
         except InputError as error:
             self.faults.append(str(error))
+
+    def log_warnings(self) -> None:
+        """They reach standard error unless the caller has set up logging."""
+        for warning in self.warnings:
+            logging.getLogger("sparefront").warning("Warning: %s", warning)
 
     def stop_at_faults(self) -> None:
         total, listed = len(self.faults) + self.unlisted, self.faults[:MOST_FAULTS]
@@ -58,8 +65,11 @@ def counted(count: int, noun: str) -> str:
 
 def nearest(text: str, known: Sequence[str]) -> str:
     """A sentence that names the known id or key most like `text`."""
-    folded = {name.casefold().lstrip("0"): name for name in reversed(known)}
-    wanted = text[:200].casefold().lstrip("0")  # spreadsheets drop leading zeros
+
+    def fold(name: str) -> str:
+        return unicodedata.normalize("NFKC", name[:200]).casefold().lstrip("0")  # spreadsheets drop leading zeros
+
+    folded, wanted = {fold(name): name for name in reversed(known)}, fold(text)
     if wanted not in folded and folded:
         letters = set(zip(wanted, wanted[1:], strict=False))
         alike = sorted(folded, key=lambda name: -len(letters.intersection(zip(name, name[1:], strict=False))))
@@ -71,7 +81,7 @@ def is_misspelling(text: str, word: str) -> bool:
     """Whether one slip of the keys, or two in a long word, turns `word` into `text`."""
     if len(word) < 4 or (len(word) < 6 and text[:1] != word[:1]):
         return False
-    return _within(text, word, 1 if len(word) < 8 else 2)
+    return _within(text, word, 1 if len(word) < 9 else 2)
 
 
 def _within(a: str, b: str, slips: int) -> bool:

@@ -51,8 +51,9 @@ class Headers:
             factor = measures.factor(column.kind, unit) if column.is_number else None if unit else 1
             if mark == "!" and not measures.is_stated(column.kind, unit):
                 factor = None
-            if factor or length == outside > 0:
-                claim = {"=": _OWN, "?": _LOOSE}.get(mark, _USUAL) if factor else _LOOSE
+            is_odd_time = column.kind in ("days", "hours") and mark not in "?!" and measures.mentions_time(unit)
+            if factor or is_odd_time or length == outside > 0:
+                claim = {"=": _OWN, "?": _LOOSE}.get(mark, _USUAL) if factor and length else _LOOSE
                 return Heading(text, column, claim, unit, factor if column.is_number else 1)
         return None
 
@@ -67,7 +68,7 @@ class Headers:
             if heading.factor is None:
                 findings.faults.append(
                     f"{place}: the header {quoted(heading.text)} has no unit that is known for {heading.column.name}. "
-                    f"Give one in brackets: {measures.EXAMPLES[heading.column.kind]}."
+                    f"Give one in brackets: {measures.EXAMPLES[heading.column.kind]}. To ignore the column, rename it."
                 )
         ignored = [text for position, text in enumerate(row) if text and position not in chosen]
         misspelt = {self._suspect(text, set(claims), place, findings) for text in ignored}
@@ -128,8 +129,9 @@ class Headers:
 
 
 def _named(text: str, column: Column, all_words: list[str], outside: int) -> Heading:
-    """The user vouches for the column, so only a known unit at the header's end counts."""
+    """The user vouches for the column, but a time in an unknown unit is still unknown."""
     for start in range(min(1, outside), len(all_words) if column.is_number else 0):
         if factor := measures.factor(column.kind, all_words[start:]):
             return Heading(text, column, _NAMED, tuple(all_words[start:]), factor)
-    return Heading(text, column, _NAMED, (), 1)
+    is_timed = column.kind in ("days", "hours", "a year", "hours a year")
+    return Heading(text, column, _NAMED, (), None if is_timed and 0 < outside < len(all_words) else 1)

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from sparefront.model.units import HOURS_A_DAY, HOURS_A_YEAR
+from sparefront.tables.findings import is_misspelling
 
 _HOURS = {
     word: hours
@@ -55,6 +56,10 @@ def could_be_same(one: str, other: str) -> bool:
     """A sign such as $ stands for several currencies."""
     shared = ({"$", "USD", "CAD", "AUD", "NZD", "SGD"}, {"¥", "JPY", "CNY"}, {"KR", "SEK", "NOK", "DKK"})
     return one == other or any({one, other} <= group and {one, other} & {"$", "¥", "KR"} for group in shared)
+
+
+def mentions_time(unit: Sequence[str]) -> bool:
+    return any(word == name or is_misspelling(word, name) for word in unit for name in _HOURS if len(name) > 2)
 
 
 def is_stated(measure: str, unit: Sequence[str]) -> bool:

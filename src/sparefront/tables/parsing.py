@@ -1,6 +1,5 @@
 """From a sheet to a table: find the header, drop what is not data, and read each column."""
 
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -36,22 +35,17 @@ def read_alone(name: str, source: str | Path | pl.DataFrame, settings: Settings)
     return table
 
 
-def conclude(table: Table) -> None:
-    """For a table read alone: raises its faults, or logs its warnings."""
-    table.findings.stop_at_faults()
-    for warning in table.findings.warnings:
-        logging.getLogger("sparefront").warning("Warning: %s", warning)
-
-
 def parse_table(sheet: Sheet, headers: Headers, findings: Findings) -> Table | None:
     """None if faults in the header leave the columns in doubt."""
-    body = pl.DataFrame([_trimmed(column) for column in sheet.cells]).with_row_index("row", 1)
+    body = trimmed(sheet.cells).with_row_index("row", 1)
     body = body.with_columns(pl.col("row").cast(pl.Int64))
     filled = pl.any_horizontal(pl.exclude("row").is_not_null()) if sheet.cells.width else pl.lit(False)
     body = body.filter(filled)
     header: Sequence[str | None] | None = sheet.header
     place = f"{sheet.place}, header"
     if body.is_empty():
+        if not header:
+            findings.warnings.append(f"{sheet.place} is empty, and counts as absent.")
         return empty_table(headers.table, findings)
     if header is None:
         number, header = _find_header(sheet, body, headers, findings)
@@ -82,12 +76,6 @@ def _dtype(column: Column) -> pl.DataType:
     if column.is_number:
         return pl.List(pl.Float64) if column.separated else pl.Int64() if column.whole else pl.Float64()
     return pl.String()
-
-
-def _trimmed(column: pl.Series) -> pl.Series:
-    if isinstance(column.dtype, pl.Categorical | pl.Enum | pl.Null):
-        column = column.cast(pl.String)
-    return trimmed(column) if column.dtype == pl.String else column
 
 
 def _find_header(

@@ -16,7 +16,7 @@ from sparefront.model.units import DISCARD, LEVEL_NAMES, NO_SITE, Flags, Ints
 from sparefront.tables.cells import PLACEHOLDERS
 from sparefront.tables.findings import MOST_OF_A_KIND, listed, quoted
 from sparefront.tables.limits import MOST_PLAN_CELLS
-from sparefront.tables.parsing import conclude, read_alone
+from sparefront.tables.parsing import read_alone
 from sparefront.tables.table import Table
 
 _LEVELS = list(LEVEL_NAMES.values())
@@ -30,7 +30,8 @@ def read_plans(study: Study, source: str | Path | pl.DataFrame) -> tuple[list[st
     check_plan_cells(table, study.parts, study.sites)
     table.findings.stop_at_faults()
     names, plans = table_plans(study, table, "plan")
-    conclude(table)
+    table.findings.stop_at_faults()
+    table.findings.log_warnings()
     return names, plans
 
 

@@ -1,6 +1,6 @@
 """From a folder or a workbook to a checked study."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -32,24 +32,19 @@ _IF_ABSENT = {
 }
 
 
-@dataclass(frozen=True)
-class Reading:
-    study: Study
-    notes: list[str]  # headers mapped, units converted, defaults taken, columns ignored
-    warnings: list[str]  # what is valid but looks wrong
-
-
 def load_study(path: str | Path, overrides: Overrides = ()) -> Study:
     """Reads and checks a study: a folder of tables, or one workbook.
 
     `overrides` replace its settings: {"paper.runs": 3}, {"paper": {"runs": 3}} or ["paper.runs=3"].
-    Raises InputError, with all the faults found.
+    Raises InputError, with all the faults found. Warnings go to the logger "sparefront".
     """
-    return examine_study(path, overrides).study
+    study, findings = examine_study(path, overrides)
+    findings.log_warnings()
+    return study
 
 
-def examine_study(path: str | Path, overrides: Overrides = ()) -> Reading:
-    """The study of `load_study`, with the notes on how it was understood and the warnings."""
+def examine_study(path: str | Path, overrides: Overrides = ()) -> tuple[Study, Findings]:
+    """The study of `load_study`, with the notes on how it was understood and the warnings. Nothing is logged."""
     findings = Findings()
     sources = find_sources(Path(path), findings)
     settings = read_settings(sources.get("settings"), overrides, findings)
@@ -68,7 +63,7 @@ def examine_study(path: str | Path, overrides: Overrides = ()) -> Reading:
         study = replace(study, tables=study.tables | {"current": plans_frame(study, ["current"], plans[:1])})
     findings.stop_at_faults()
     warn_of_doubts(study, tables)
-    return Reading(study, findings.notes, findings.warnings)
+    return study, findings
 
 
 def window_line(study: Study) -> str:

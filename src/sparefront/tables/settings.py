@@ -162,21 +162,26 @@ def _from_source(source: Source, findings: Findings) -> Iterator[_Entry]:
 
 
 def _score(row: Sequence[str | None]) -> int:
-    return 2 * any(measures.squashed(cell or "") in _BY_SPELLING for cell in row[:-1])
+    return 2 * (len(row) > 1 and any(measures.squashed(cell or "") in _BY_SPELLING for cell in row))
 
 
 def _from_sheet(sheet: Sheet, findings: Findings) -> Iterator[_Entry]:
     rows = [["" if cell is None else str(cell).strip(SPACES) for cell in row] + [""] for row in sheet.cells.rows()]
     spelt = [[measures.squashed(cell) for cell in row] for row in rows]
-    left = next((n for row in spelt for n, cell in enumerate(row) if cell in _BY_SPELLING or cell in _SECTIONS), 0)
-    header = next((n for n, row in enumerate(spelt) if row[left + 1] in ("value", "values")), -1)
+    keys = [n for row in spelt for n, cell in enumerate(row) if cell in _BY_SPELLING or cell in _SECTIONS]
+    filled = [n for n in range(sheet.cells.width) if any(row[n] for row in rows)]
+    left = keys[0] if keys else min(filled, default=0)
+    headers = [(number, row.index("value")) for number, row in enumerate(spelt) if "value" in row and row[left]]
+    header, right = headers[0] if headers else (-1, next((n for n in filled if n > left), left))
+    if right == left and filled:
+        raise InputError(f'{sheet.place} needs two columns, with the headers "key" and "value".')
     for number, row in list(enumerate(rows))[header + 1 :]:
-        key, value, place = row[left], row[left + 1], f"{sheet.place}, row {number + 1}"
+        key, value, place = row[left], row[right], f"{sheet.place}, row {number + 1}"
         if not value:  # a title, a note, or a setting left at its default
             continue
-        if sheet.kinds is not None and sheet.kinds[number, left + 1] == "formula":
+        if sheet.kinds is not None and sheet.kinds[number, right] == "formula":
             findings.faults.append(f"{place}: {quoted(value)} is a formula with no stored value. Type the value.")
-        elif sheet.separator == "," and value.isdigit() and row[left + 2].isdigit():
+        elif sheet.separator == "," and value.isdigit() and row[right + 1].isdigit():
             findings.faults.append(f"{place}: {quoted(key)} has two values. Write a decimal with a point.")
         else:
             yield from _from_text(key, value, place)

@@ -31,8 +31,8 @@ class Table:
 
     def refuse(self, where: pl.Expr | pl.Series, column: str, cause: Cause, rows: pl.DataFrame | None = None) -> None:
         """A fault for each of `rows` (by default the frame's) that meets the condition. A cell gets only one."""
-        found = (self.frame if rows is None else rows).filter(where, ~self.is_refused(column))
-        if len(found):
+        found = self._where(where, rows)
+        if len(found) and len(found := found.filter(~self.is_refused(column))):
             found = found.unique("row", keep="first").sort("row")
             self.findings.faults += [self._message(row, column, cause) for row in found.head(MOST_OF_A_KIND).to_dicts()]
             self.findings.unlisted += max(0, len(found) - MOST_OF_A_KIND)
@@ -40,8 +40,8 @@ class Table:
 
     def warn(self, where: pl.Expr | pl.Series, column: str, cause: Cause, rows: pl.DataFrame | None = None) -> None:
         """One warning, at the first row that meets the condition."""
-        found = (self.frame if rows is None else rows).filter(where).sort("row")
-        if len(found):
+        if len(found := self._where(where, rows)):
+            found = found.sort("row", nulls_last=True)
             others = ", ".join(map(str, found["row"][1:6])) + (f" and {len(found) - 6:,} more" * (len(found) > 6))
             also = f" Likewise row{'s' * (len(found) > 2)} {others}." if others else ""
             self.findings.warnings.append(self._message(found.row(0, named=True), column, cause) + also)
@@ -67,6 +67,10 @@ class Table:
         if isinstance(value, list):
             value = " > ".join(map(str, value))
         return "the blank" if value is None else quoted(value)
+
+    def _where(self, where: pl.Expr | pl.Series, rows: pl.DataFrame | None) -> pl.DataFrame:
+        rows = self.frame if rows is None else rows
+        return rows.filter(where) if len(rows) else rows
 
     def _message(self, row: dict[str, Any], column: str, cause: Cause) -> str:
         text = cause if isinstance(cause, str) else cause(row)

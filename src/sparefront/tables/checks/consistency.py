@@ -33,6 +33,9 @@ def check_tables(tables: dict[str, Table]) -> None:
         if (count := tables[name][KEYS[name][0]].n_unique()) > most:
             findings.faults.append(f"{tables[name].place} has {count:,} {name}, and the limit is {most:,}.")
             return
+    is_total = _part.str.contains(r"(?i)^(grand |sub-?)?totals?:?$")
+    parts.refuse(is_total, "part", "is a row of totals, which would count as one more part. Delete the row.")
+    parts.frame = parts.frame.filter(~parts.is_refused("part"))
     read_levels(parts, INDENTURE_HINT)
     edges = tables["structure"] = find_edges(parts, tables["structure"])
     for name in KEYS:
@@ -153,7 +156,7 @@ def _check_parts(parts: Table, equipment: set[str]) -> None:
 
 
 def _check_shares(shares: Table, parts: Table) -> None:
-    by_mtbf = parts.frame.drop_nulls("mtbf_hours")["part"].implode()
+    by_mtbf = parts.frame.filter(~parts.is_refused("mtbf_hours")).drop_nulls("mtbf_hours")["part"].implode()
     cause = "has an MTBF, so its failures follow its use. Delete its shares, or give it failures_per_year instead."
     shares.refuse(_part.is_in(by_mtbf), "part", cause)
     cause = "leaves the part's failures nowhere: all its shares are 0. Give a base more, or delete the rows."

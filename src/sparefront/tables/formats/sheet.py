@@ -43,9 +43,8 @@ def frame_sheet(place: str, frame: pl.DataFrame) -> Sheet:
     return Sheet(place, frame.rename({name: str(n) for n, name in enumerate(frame.columns)}), frame.columns)
 
 
-def trimmed(text: pl.Series) -> pl.Series:
-    """Without stray spaces, and null where nothing is left."""
-    distinct = text.unique().drop_nulls()
-    if (distinct.str.strip_chars(SPACES) == distinct).all() and "" not in distinct:
-        return text
-    return text.str.strip_chars(SPACES).replace("", None)
+def trimmed(cells: pl.DataFrame) -> pl.DataFrame:
+    """Text without stray spaces, and null where nothing is left."""
+    cells = cells.with_columns(pl.col(pl.Null, pl.Categorical).cast(pl.String), pl.selectors.enum().cast(pl.String))
+    text = pl.col(pl.String).str.strip_chars(SPACES)
+    return cells.with_columns(pl.when(text != "").then(text))

@@ -19,14 +19,18 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# A code page fits a file if the letters that it yields are those of one language.
+# A code page fits a file if the letters that it yields are those of one language, and make likely words.
 _ALPHABETS = {
     1252: ("äöüß", "àâçéèêëîïôùûüœ", "áéíóúñü", "áàâãçéêíóôõú", "àèéìòù", "åäöæøéü"),
     1250: ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "čćđšž"),
     1254: ("çğıi̇öşü",),
-    1251: ("абвгдеёжзийклмнопрстуфхцчшщъыьэюяґєії№",),
+    1251: ("а-яёґєії№",),
+    949: ("가-힣",),
+    932: ("、-ー一-龥（）",),
+    936: ("、。一-龥（），",),
 }
-_SYMBOLS = set("£€°µ±×½¼¾²–—‘’“”„«»…®©™§·\xa0")
+_SYMBOLS = "£€°µ±×½¼¾²–—‘’“”„«»…®©™§·\xa0"
+_UNLIKELY = r"[a-z][а-яА-Я一-힣]|[а-яА-Я一-힣][a-z]|[а-яё][А-ЯЁµ±·]|[«»µ±°][А-я]?[»µ±°]|[a-z]£[a-z]|£[a-z]{3}|[À-ÿ]{4}"
 
 
 def decode(data: bytes, place: str, findings: Findings) -> str:
@@ -36,7 +40,8 @@ def decode(data: bytes, place: str, findings: Findings) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding or re.search(rb"[\xc2\xc3][\xa0-\xbf]|\xe2\x82\xac", data[: error.start]):
+        sample = data[max(0, error.start - 500_000) : error.start + 500_000].decode("utf-8", "replace")
+        if encoding or 2 * sample.count("\ufffd") <= len(re.findall(r"[^\x00-\x7f]", sample)):  # mostly UTF-8
             line = data[: error.start].count(b"\n") + 1
             raise InputError(f"{place}, line {line}: the encoding is broken or mixed. Save it as UTF-8.") from None
         text = _decode_code_page(data, place, findings)
@@ -47,10 +52,10 @@ def decode(data: bytes, place: str, findings: Findings) -> str:
 
 def _decode_code_page(data: bytes, place: str, findings: Findings) -> str:
     def fits(page: int) -> bool:
-        sample = data[:1_000_000].decode(f"cp{page}", "replace").lower()
-        letters = {letter for letter in set(sample) if not letter.isascii()} - _SYMBOLS
-        misfit = r"[a-z][а-я]|[а-я][a-z]|[a-z]£[a-z]|£[a-z]{3}"
-        return any(letters <= set(alphabet) for alphabet in _ALPHABETS[page]) and not re.search(misfit, sample)
+        sample = data[:1_000_000].decode(f"cp{page}", "replace")
+        letters = "".join(letter for letter in set(sample) if not letter.isascii() and letter not in _SYMBOLS).lower()
+        is_language = any(re.fullmatch(f"[{alphabet}]*", letters) for alphabet in _ALPHABETS[page])
+        return is_language and not re.search(_UNLIKELY, sample)
 
     page = next(filter(fits, _ALPHABETS), 1252)
     try:
