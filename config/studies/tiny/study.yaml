@@ -5,8 +5,8 @@ stock_confidence: 0.95
 scenarios: 20
 methods: [paper, exhaustive, families]
 paper:
-  runs: 4
-  generations: 120
+  runs: 6
+  generations: 150
   # A plan has only 30 genes, and at the default rates hardly any would mutate.
   mutation_rate: 0.5
   gene_mutation_rate: 0.1

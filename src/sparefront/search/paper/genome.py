@@ -69,6 +69,6 @@ class Genome:
 
 
 def row_keys(genes: Ints) -> list[bytes]:
-    """Each row as a key for a dict."""
-    keys: list[bytes] = np.ascontiguousarray(genes).view(f"V{genes.shape[1] * genes.itemsize}")[:, 0].tolist()
+    """Each row as a key for a dict. Its genes must lie side by side in memory."""
+    keys: list[bytes] = genes.view(f"V{genes.shape[1] * genes.itemsize}")[:, 0].tolist()
     return keys

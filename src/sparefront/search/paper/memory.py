@@ -5,6 +5,7 @@ as few plans as will hold them: row r has the r-th new candidate of every family
 """
 
 import itertools
+from collections import defaultdict
 
 import numpy as np
 
@@ -31,32 +32,31 @@ class Memory:
             for family in self._simulate.families
         ]
         self._columns = np.concatenate(columns)
-        ends = np.cumsum([0, *map(len, columns)]).tolist()
-        self._spans = [slice(*span) for span in itertools.pairwise(ends)]
+        self._widths = np.array([len(genes) for genes in columns])
+        self._spans = [slice(*span) for span in itertools.pairwise([0, *self._widths.cumsum().tolist()])]
         self._forget()
 
     def _forget(self) -> None:
-        self._entry: list[dict[bytes, int]] = [{} for _ in self._spans]  # by a family's genes and the suppliers
+        # For each family, an entry by its genes and the suppliers. Genes that are new get the next free one.
+        free = itertools.count()
+        self._entry: list[dict[bytes, int]] = [defaultdict(free.__next__) for _ in self._spans]
         self._figures = np.zeros((0, 2))  # [entry, objective]
-        self._count = self._bytes = 0
+        self._filled = self._bytes = 0
 
     def objectives(self, genes: Ints) -> Reals:
         """[plan, objective] for genes as `Genome.expressed` gives them."""
         if self._bytes > MOST_BYTES:
             self._forget()
         by_family = genes.take(self._columns, axis=1)
-        entries: list[int] = []
-        new = []
-        for known, span in zip(self._entry, self._spans, strict=True):
-            keys = row_keys(by_family[:, span])
-            unknown = {key: plan for plan, key in enumerate(keys) if key not in known}
-            known.update(zip(unknown, itertools.count(self._count)))
-            self._count += len(unknown)
-            self._bytes += len(unknown) * (_BYTES_AN_ENTRY + (span.stop - span.start) * genes.itemsize)
-            new.append(list(unknown.values()))
-            entries += map(known.__getitem__, keys)
-        self._learn(genes, new)
-        objectives = self._figures.take(entries, axis=0).reshape(len(new), len(genes), 2).sum(axis=0)
+        found = (
+            map(entry.__getitem__, row_keys(by_family[:, span]))
+            for entry, span in zip(self._entry, self._spans, strict=True)
+        )
+        entries = np.fromiter(itertools.chain.from_iterable(found), int)
+        new = np.flatnonzero(entries >= self._filled)
+        if len(new):
+            self._learn(genes, *np.divmod(new[np.unique(entries[new], return_index=True)[1]], len(genes)))
+        objectives = self._figures.take(entries, axis=0).reshape(len(self._spans), len(genes), 2).sum(axis=0)
 
         study = self.genome.study
         if study.needs.any() and study.settings.capital_charge:
@@ -64,20 +64,20 @@ class Memory:
             objectives[:, 0] += study.settings.capital_charge * bought
         return objectives
 
-    def _learn(self, genes: Ints, new: list[list[int]]) -> None:
-        """Simulates each family as these plans have it, and fills the newest entries, family by family."""
-        counts = np.array([len(plans) for plans in new])
-        if not counts.any():
-            return
-        wanted = np.arange(counts.max()) < counts[:, None]
-        source = np.zeros(wanted.shape, int)  # [family, row]
-        source[wanted] = list(itertools.chain.from_iterable(new))
+    def _learn(self, genes: Ints, family: Ints, plan: Ints) -> None:
+        """Fills the next entries with the figures of these families, which are sorted, as these plans have them."""
+        row = np.arange(len(family)) - np.searchsorted(family, family)
+        source = np.zeros((len(self._spans), row.max() + 1), int)
+        source[family, row] = plan
         step = self._simulate.plans_at_once
-        batches = (source[:, first : first + step] for first in range(0, counts.max(), step))
+        batches = (source[:, first : first + step] for first in range(0, source.shape[1], step))
         figures = np.concatenate([self._simulate(self._packed(genes, batch)) for batch in batches])
-        if self._count > len(self._figures):
-            self._figures = np.resize(self._figures, (2 * self._count, 2))
-        self._figures[self._count - counts.sum() : self._count] = figures.swapaxes(0, 1)[wanted]
+
+        filled = self._filled + len(family)
+        if filled > len(self._figures):
+            self._figures = np.concatenate([self._figures, np.zeros((filled, 2))])
+        self._figures[self._filled : filled], self._filled = figures[row, family], filled
+        self._bytes += int((_BYTES_AN_ENTRY + self._widths[family] * genes.itemsize).sum())
 
     def _packed(self, genes: Ints, source: Ints) -> Plans:
         genome = self.genome
