@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import signal
 import subprocess
 import time
@@ -15,6 +14,7 @@ from running import (
     SEARCHED,
     WITHOUT_REPORT,
     assert_same_tables,
+    call,
     dates,
     results_dates,
     run,
@@ -100,19 +100,14 @@ def test_cut_off_files_are_worked_out_again(copied, finished):
     assert_same_tables(out, finished / "out", SEARCHED)
 
 
-@pytest.mark.parametrize("room", [0, 6000])
-def test_no_room_on_the_disk_is_said_plainly_and_leaves_no_front(copied, room):
+@pytest.mark.parametrize("kilobytes", [0, 20])
+def test_no_room_on_the_disk_is_said_plainly_and_leaves_no_stale_front(copied, kilobytes):
     study, out = copied
     before = results_dates(out)
-    done = run(
-        study,
-        out,
-        *("--set", "scenarios=1000"),
-        status=1,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
-    )
-    assert "no room on the disk" in done.stderr
-    assert results_dates(out) == before or not (out / "front.parquet").exists()
+    limited = ["bash", "-c", f'ulimit -f {kilobytes} && exec "$@"', "bash", *COMMAND]
+    settings = ["--set", "scenarios=2000", "--set", "methods=[paper]"]
+    assert "no room on the disk" in call([*limited, "run", study, "--out", out, *settings], status=1).stderr
+    assert not (out / "front.parquet").exists() if kilobytes else results_dates(out) == before
     assert not list(out.rglob("*.sparefront-partial"))
 
 
@@ -121,7 +116,7 @@ def test_a_file_of_the_users_in_the_way_is_refused(tmp_path, name):
     theirs = tmp_path / "out" / name
     theirs.parent.mkdir(parents=True)
     theirs.write_text("mine")
-    assert f"overwrite {name}," in run(write_study(tmp_path / "study"), tmp_path / "out", status=2).stderr
+    assert f'overwrite "{name}",' in run(write_study(tmp_path / "study"), tmp_path / "out", status=2).stderr
     assert theirs.read_text() == "mine" and list(results_dates(tmp_path / "out")) == [name]
 
 

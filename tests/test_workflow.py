@@ -56,7 +56,7 @@ def test_the_folder_records_versions_settings_and_inputs(finished):
 
 def test_the_run_says_its_window_device_front_and_folder(finished):
     progress, summary = ((finished / name).read_text(encoding="utf-8") for name in ("stderr", "stdout"))
-    assert "Window: 365 days, after a warm-up of 90 days." in progress
+    assert "365 days after a warm-up of 90 days." in progress
     assert "Device: cpu (chosen by auto)." in progress
     assert "Paper run 2 of 2 is done." in progress
     front = table(finished / "out" / "front.parquet")

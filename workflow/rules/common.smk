@@ -51,19 +51,22 @@ else:
         moved = workflow.modifier.path_modifier.modify(RESULTS)
         FOLDERS = {name: Path(moved.format(study=name)) for name in entries}
         if workflow.is_main_process:
-            prepare_studies(entries, FOLDERS, workflow.resource_settings.cores, cluster=workflow.nodes is not None)
+            limits = workflow.resource_settings  # of the executors, only a cluster's limits the number of jobs
+            prepare_studies(entries, FOLDERS, limits.cores, cluster=limits.nodes is not None)
 
     wildcard_constraints:
         study="|".join(map(re.escape, FOLDERS)),
 
 
 REQUESTS = {name: Request.read(folder) for name, folder in FOLDERS.items()}
+REUSABLE = {name: REQUESTS[name].reusable_jobs(folder) for name, folder in FOLDERS.items()}
 STUDY = [f"{RESULTS}/{name}" for name in (CHECKED, *TABLES)]
 ENVIRONMENT = str(Path(str(workflow.current_basedir)).parents[1] / "environment.yml")
 
 adopt_children()
-if any(asked.device == "gpu" and not asked.cluster for asked in REQUESTS.values()) and "gpu" not in workflow.global_resources:
-    workflow.register_resource("gpu", 1)  # so that jobs take turns on it
+if any(asked.device == "gpu" and not asked.cluster for asked in REQUESTS.values()):
+    if "gpu" not in workflow.global_resources:
+        workflow.register_resource("gpu", 1)  # so that jobs take turns on it
 if not sys.executable.startswith("'"):
     sys.executable = shlex.quote(sys.executable)  # Snakemake puts it in shell commands as it is
 
@@ -72,16 +75,16 @@ def request(wildcards):
     return REQUESTS[wildcards.get("study")]
 
 
-def paths(names, study, **wildcards):
-    return expand([f"{RESULTS}/{name}" for name in names], study=study or "", **wildcards)
+def paths(names, study):
+    return expand([f"{RESULTS}/{name}" for name in names], study=study or "")
 
 
 def unless_reusable(job, *names):
     """The inputs of a job with a key of its own. While that key holds, newer inputs do not start the job again."""
 
     def inputs(wildcards):
-        files = paths(names, wildcards.get("study"))
-        return ancient(files) if job.format(**wildcards) in request(wildcards).reusable else files
+        study = wildcards.get("study")
+        return ancient(paths(names, study)) if job.format(**wildcards) in REUSABLE[study] else paths(names, study)
 
     return inputs
 
@@ -92,7 +95,8 @@ def all_cores(wildcards):
 
 def cores_a_run(wildcards):
     asked = request(wildcards)
-    return max(1, asked.cores // max(1, asked.runs_left)) if asked.shares_cores else asked.cores
+    runs = asked.runs_left(REUSABLE[wildcards.get("study")])
+    return max(1, asked.cores // max(1, runs)) if asked.shares_cores else asked.cores
 
 
 def gpus(wildcards):
@@ -110,7 +114,10 @@ def minutes(for_small_study):
 
 
 def paper_runs(name):
-    return lambda wildcards: paths([f"runs/paper/{run}/{name}" for run in request(wildcards).run_names], wildcards.get("study"))
+    def inputs(wildcards):
+        return paths([f"runs/paper/{run}/{name}" for run in request(wildcards).run_names], wildcards.get("study"))
+
+    return inputs
 
 
 def found_by(method):

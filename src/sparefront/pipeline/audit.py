@@ -7,15 +7,16 @@ from pathlib import Path
 
 from sparefront.errors import InputError
 from sparefront.pipeline.layout import PRIVATE, PROVENANCE, WORK
-from sparefront.pipeline.receipts import Receipt, file_hash, listed, read_receipts
+from sparefront.pipeline.receipts import file_hash, read_receipts
 from sparefront.tables.atomic import PARTIAL
+from sparefront.tables.findings import listed
 from sparefront.tables.store import FORMAT, refuse_newer, table_format
 
 _PARQUET_START = b"PAR1"
 
 
-def audit(results: Path) -> list[Receipt]:
-    """The receipts of the jobs whose files are all whole. The other jobs' files are deleted, to be made again.
+def audit(results: Path) -> None:
+    """Leaves only the jobs whose files are all whole. The other jobs' files are deleted, to be made again.
 
     A file that the user has changed is refused, before anything is deleted.
     """
@@ -46,7 +47,6 @@ def audit(results: Path) -> list[Receipt]:
             _delete(path)
     for path in list((results / PRIVATE).rglob(f".*{PARTIAL}")):
         _delete(path)
-    return whole
 
 
 def _hash_if_there(path: Path) -> str | None:

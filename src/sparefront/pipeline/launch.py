@@ -49,8 +49,8 @@ def run_workflow(study: Study, results: Path, cores: int | None, options: Sequen
     if cores or not cluster:
         arguments += ["--cores", str(request.cores)]
 
-    with prepared(study, request, results) as request:
-        print(*opening_lines(study, request), sep="\n", file=sys.stderr)
+    with prepared(study, request, results):
+        print(*opening_lines(study, request, results), sep="\n", file=sys.stderr)
         for leftovers in ("log", "scripts", "incomplete"):
             shutil.rmtree(results / PRIVATE / ".snakemake" / leftovers, ignore_errors=True)
         _run_snakemake([*arguments, *_OPTIONS, *options], verbose=bool(options))

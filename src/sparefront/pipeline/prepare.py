@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -13,7 +12,7 @@ from sparefront.model.study import Study
 from sparefront.pipeline.audit import audit
 from sparefront.pipeline.devices import available_cores, choose_device
 from sparefront.pipeline.job import NO_ROOM, is_full_disk
-from sparefront.pipeline.layout import CHECKED, LOCK, PRIVATE, PROVENANCE, STAGED
+from sparefront.pipeline.layout import CHECKED, LOCK, PRIVATE, PROVENANCE, STAGED, TABLES
 from sparefront.pipeline.provenance import hash_of, narrow_keys, provenance
 from sparefront.pipeline.request import Request
 from sparefront.tables.atomic import write_bytes
@@ -38,7 +37,6 @@ def request_for(study: Study, cores: int | None, cluster: bool, label: str = "")
         code=code,
         methods=sorted(set(settings.methods)),
         runs=settings.paper.runs if "paper" in settings.methods else 0,
-        reusable=[],
         device=choose_device(settings.device, cluster),
         cores=cores,
         cluster=cluster,
@@ -52,43 +50,43 @@ def refuse_study_in_results(study: Path, results: Path) -> None:
 
 
 @contextmanager
-def prepared(study: Study, request: Request, results: Path) -> Iterator[Request]:
+def prepared(study: Study, request: Request, results: Path) -> Iterator[None]:
     """Holds the results folder and leaves in it the checked study and the request. No result changes yet."""
     with ExitStack() as held:
         try:
             (results / PRIVATE).mkdir(parents=True, exist_ok=True)
             # The system lets go of this lock when its process ends, however that happens.
             held.enter_context(FileLock(results / LOCK, timeout=0))
-            request = _stage(study, request, results)
+            audit(results)
+            _stage(study, request, results)
         except Timeout:
             raise InputError(f"{results} is in use by another run. Wait for it, or choose another folder.") from None
         except OSError as error:
             if is_full_disk(str(error)):
                 raise RunError(NO_ROOM) from None
             raise InputError(f"{results} cannot be the results folder: {error}.") from None
-        yield request
+        yield
 
 
-def _stage(study: Study, request: Request, results: Path) -> Request:
-    reusable = [receipt.job for receipt in audit(results) if receipt.key == request.key_of(receipt.job)]
-    write_study(study, results / STAGED)
-    record = (json.dumps(provenance(study), indent=2, ensure_ascii=False) + "\n").encode()
-    staged = results / STAGED / PROVENANCE
-    if "tables" not in reusable or not staged.exists() or staged.read_bytes() != record:
-        write_bytes(record, staged)  # the first job's input: left alone, it starts nothing
-    if "tables" not in reusable:
+def _stage(study: Study, request: Request, results: Path) -> None:
+    published = "tables" in request.reusable_jobs(results)
+    copies = [(results / STAGED / name, results / name) for name in (*TABLES, PROVENANCE)]
+    if not published or not all(copy.exists() and copy.read_bytes() == file.read_bytes() for copy, file in copies):
+        write_study(study, results / STAGED)
+        record = json.dumps(provenance(study), indent=2, ensure_ascii=False) + "\n"
+        write_bytes(record.encode(), results / STAGED / PROVENANCE)
+    if not published:
         (results / CHECKED).unlink(missing_ok=True)
-    request = replace(request, reusable=reusable)
     request.write(results)
-    return request
 
 
-def opening_lines(study: Study, request: Request) -> list[str]:
+def opening_lines(study: Study, request: Request, results: Path) -> list[str]:
     """The window, the device, and the searches that need not be repeated."""
     lines = [window_line(study), device_line(study, request.device)]
-    reused = [f"the {method} search" for method in request.methods if method in request.reusable]
-    if request.runs > request.runs_left:
-        reused.append(f"{request.runs - request.runs_left} of {request.runs} paper runs")
+    reusable = request.reusable_jobs(results)
+    reused = [f"the {method} search" for method in request.methods if method in reusable]
+    if runs := request.runs - request.runs_left(reusable):
+        reused.append(f"{runs} of {request.runs} paper runs")
     return [*lines, f"Reused: {', '.join(reused)}."] if reused else lines
 
 

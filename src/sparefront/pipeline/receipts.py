@@ -5,7 +5,7 @@ Receipts tell the workflow's files from the user's, whole files from damaged one
 
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -13,8 +13,7 @@ from pathlib import Path
 from sparefront.errors import InputError
 from sparefront.pipeline.layout import LOGS, RECEIPTS
 from sparefront.tables.atomic import write_bytes
-
-_NAMES_SHOWN = 10
+from sparefront.tables.findings import listed
 
 
 @dataclass(frozen=True)
@@ -72,8 +71,3 @@ def refuse_foreign_files(results: Path, names: Iterable[str]) -> None:
             f"{results}: the run would overwrite {listed(sorted(in_the_way))}, which sparefront has no record of "
             "having written. Move what is named, or choose another results folder."
         )
-
-
-def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
-    return ", ".join(names[:_NAMES_SHOWN]) + more

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from sparefront.pipeline.layout import REQUEST
+from sparefront.pipeline.receipts import read_receipts
 from sparefront.tables.atomic import write_bytes
 
 _CLUSTER_SLOTS = 16
@@ -20,7 +21,6 @@ class Request:
     code: str  # hash of the code
     methods: list[str]
     runs: int  # of the paper's method; 0 if it is not among the methods
-    reusable: list[str]  # the jobs whose files are there, whole and up to date
     device: Literal["cpu", "gpu"]
     cores: int  # the most that one job may take
     cluster: bool
@@ -46,12 +46,17 @@ class Request:
     def run_names(self) -> list[str]:
         return [f"{run:03}" for run in range(1, self.runs + 1)]
 
-    @property
-    def runs_left(self) -> int:
-        return len({f"paper-{run}" for run in self.run_names} - set(self.reusable))
+    def reusable_jobs(self, results: Path) -> set[str]:
+        """Those whose files are up to date, in a folder that has been audited."""
+        return {receipt.job for receipt in read_receipts(results) if receipt.key == self.key_of(receipt.job)}
+
+    def runs_left(self, reusable: set[str]) -> int:
+        return len({f"paper-{run}" for run in self.run_names} - reusable)
 
     def write(self, results: Path) -> None:
-        write_bytes(json.dumps(asdict(self), indent=1).encode(), results / REQUEST)
+        content, path = json.dumps(asdict(self), indent=1).encode(), results / REQUEST
+        if not path.exists() or path.read_bytes() != content:
+            write_bytes(content, path)
 
     @staticmethod
     def read(results: Path) -> "Request":

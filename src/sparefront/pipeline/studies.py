@@ -53,6 +53,6 @@ def prepare_studies(entries: dict[str, Entry], folders: dict[str, Path], cores: 
     held = ExitStack()
     atexit.register(held.close)
     for name, (study, request) in checked.items():
-        request = held.enter_context(prepared(study, request, folders[name]))
-        for line in opening_lines(study, request):
+        held.enter_context(prepared(study, request, folders[name]))
+        for line in opening_lines(study, request, folders[name]):
             print(news_line(request, line), file=sys.stderr)
