@@ -21,10 +21,10 @@ class Findings:
     def result(self, name: str) -> pl.DataFrame:
         return read_table(self.results / f"{name}.parquet")
 
-    def analysis(self, name: str, plans: list[str] | None = None) -> pl.DataFrame:
-        """One of the tables of the analysis, or its rows for some plans."""
+    def analysis(self, name: str, plans: list[str] | None = None, column: str = "*") -> pl.DataFrame:
+        """One of the tables of the analysis, or its rows for some plans, or one of its columns."""
         rows = scan_table(self.results / FOLDER / f"{name}.parquet")
-        return (rows if plans is None else rows.filter(pl.col("plan").is_in(plans))).collect()
+        return (rows if plans is None else rows.filter(pl.col("plan").is_in(plans))).select(column).collect()
 
     @cached_property
     def front(self) -> pl.DataFrame:

@@ -15,9 +15,9 @@ _NAMES_IN_TITLE = 3
 def title(study: Study) -> str:
     names = study.tables["parts"].sort("part")[study.equipment].filter(pl.col("part") != IMPLIED_EQUIPMENT)
     if not 0 < len(names) == len(study.equipment) <= _NAMES_IN_TITLE:
-        return f"A plan for {counted(len(study.spares), 'part')}"
+        return f"Spares and repair levels for {counted(len(study.spares), 'part')}"
     *first, last = names["name"].fill_null(names["part"])
-    return f"{', '.join(first)} and {last}" if first else last
+    return "Spares and repair levels for " + (f"{', '.join(first)} and {last}" if first else last)
 
 
 def scope(study: Study) -> str:
@@ -73,7 +73,7 @@ def _largest_driver(found: Findings, plan: Row) -> str:
         return ""
     downtime = found.analysis("drivers_by_part", [plan["plan"]])["downtime"].to_numpy()
     share, part = 100 * downtime.max() / plan["downtime"], part_labels(found.study)[downtime.argmax()]
-    return f"Its largest cause of downtime is {part}, with {share:.{0 if share >= 10 else 1}f}%."
+    return f"Part {part} causes more of its downtime than any other: {share:.{0 if share >= 10 else 1}f}%."
 
 
 def _today(found: Findings, unit: str) -> str:

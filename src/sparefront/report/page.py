@@ -83,9 +83,9 @@ def _hypervolume(found: Findings) -> pl.DataFrame:
 
 def _settings(study: Study) -> pl.DataFrame:
     rows = []
-    sections = {f"{method}.": getattr(study.settings, method, None) for method in study.settings.methods}
+    sections = {f"{method}.": own for method, own in study.settings if method in study.settings.methods}
     for prefix, section in {"": study.settings, **sections}.items():
-        for key, value in section or ():
+        for key, value in section:
             meaning = type(section).model_fields[key].description
             if value == "auto" and key == "warmup_days":
                 value = f"auto ({study.warmup_hours / HOURS_A_DAY:g})"

@@ -11,6 +11,7 @@ import polars as pl
 from sparefront.analysis.choice import Row
 from sparefront.analysis.findings import Findings
 from sparefront.model.plans import Plans
+from sparefront.model.units import Reals
 from sparefront.report.wording import MONEY, downtime_unit, part_names, window
 
 _DRIVERS_A_PLAN = 60
@@ -85,14 +86,15 @@ def _policies(plans: Plans) -> tuple[bytes, int]:
 
 
 def _add_drivers(found: Findings, plans: dict[str, Row]) -> None:
-    by_part = found.analysis("drivers_by_part")
+    def grid(axis: str, figure: str) -> Reals:
+        return found.analysis(f"drivers_by_{axis}", column=figure).to_numpy().reshape(len(plans), -1)
+
     for figure in ("downtime", "cost"):
-        for plan, values in zip(plans.values(), by_part[figure].to_numpy().reshape(len(plans), -1), strict=True):
+        for plan, values in zip(plans.values(), grid("part", figure), strict=True):
             largest = np.argsort(-values, kind="stable")[:_DRIVERS_A_PLAN]
             plan[f"{figure}_by_part"] = list(zip(largest.tolist(), values[largest].tolist(), strict=True))
     for axis in ("base", "equipment"):
-        downtime = found.analysis(f"drivers_by_{axis}")["downtime"].to_numpy().reshape(len(plans), -1)
-        for plan, values in zip(plans.values(), downtime.tolist(), strict=True):
+        for plan, values in zip(plans.values(), grid(axis, "downtime").tolist(), strict=True):
             plan[f"downtime_by_{axis}"] = values
 
 

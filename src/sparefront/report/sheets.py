@@ -33,7 +33,7 @@ def study_sheets(found: Findings, plans: Plans) -> list[Sheet]:
     marks = pl.col("plan").replace_strict({name: ", ".join(own) for name, own in found.marks.items()}, default=None)
     figures = found.figures.with_columns(marks.alias("mark"))
     terms = [f"{term.capitalize()}: {meaning}" for term, meaning in meanings(study).items()]
-    notes = [f"{title(study)}: {scope(study)}", *answer(found), *terms]
+    notes = [f"{title(study)}. {scope(study)}", *answer(found), *terms]
     ends = [f"{figure}_{end}" for figure in ("cost", "downtime", "availability") for end in ("low", "high")]
     front = figures.drop_nulls("method").select("plan", "mark", "method", *_MAIN, *ends, *COSTS, "down_days")
     tables = {name: found.analysis(name, names) for name in _ANALYSES} | {"differences": found.analysis("differences")}

@@ -70,7 +70,7 @@ def in_brief(plan: Row, unit: str) -> str:
 def meanings(study: Study) -> dict[str, str]:
     """What each of the main figures is, in this study."""
     charge, days = study.settings.capital_charge, window(study)
-    charged = {0: "None of the investment counts in it.", 1: "The whole investment counts in it too."}
+    charged = {0.0: "None of the investment counts in it.", 1.0: "The whole investment counts in it too."}
     weights = "" if downtime_unit(study) == "days" else ", each weighted by that equipment's downtime_cost"
     terms = {
         "cost": f"What holding, shipping, repairs and replacements come to over {days}. "

@@ -34,7 +34,7 @@ function showDrivers(plan) {
   fill("cost-by-kind", bars(largestFirst(kinds), plan.cost));
   const five = parts.length > 5 ? `, and the first five parts together ${share(sum(parts.slice(0, 5).map((row) => row[1])), plan.downtime)}` : "";
   fill("drivers-summary", parts.length
-    ? [el("b", { class: "typed" }, parts[0][0]), ` causes ${share(parts[0][1], plan.downtime)} of the downtime${five}.`]
+    ? ["Part ", el("b", { class: "typed" }, parts[0][0]), ` causes ${share(parts[0][1], plan.downtime)} of the downtime${five}.`]
     : "This plan had no downtime in any scenario.");
 }
 
@@ -61,7 +61,7 @@ function showChanges(plan, choose) {
   const portion = (change, total) => `${amount((100 * Math.abs(change)) / total)}%`;
   fill("changes-body",
     el("p", {}, largest
-      ? ["The largest gain found is from one more ", el("b", { class: "typed" }, largest.part), ` at ${largest.site}: `,
+      ? ["The largest gain found is from one more unit of ", el("b", { class: "typed" }, largest.part), ` at ${largest.site}: `,
         `${portion(largest.downtime_change, plan.downtime)} less downtime, for a change in cost of ${signed(largest.cost_change)}`,
         plan.cost > 0 ? ` (${portion(largest.cost_change, plan.cost)}).` : "."]
       : "No single unit that was tried would cut the downtime."),
@@ -81,9 +81,9 @@ function showRisk(plan, choose) {
   ];
   const columns = [{ key: "case", title: "Case" }, ...FIGURE_COLUMNS.filter(({ key }) => key !== "investment")];
   fill("risk-body",
-    el("p", {}, `Downtime averages ${amount(plan.downtime)} ${study.unit}. One time in ten it is ${amount(bad.downtime)} or more.`),
+    el("p", {}, `Downtime averages ${amount(plan.downtime)} ${study.unit}. Nine times in ten it is at most ${amount(bad.downtime)}.`),
     el("div", { class: "columns" },
       card("Bad luck, and other failure rates", table(columns).show(cases), note(`The investment is ${amount(plan.investment)} in every case.`)),
-      card("Over the horizon", chart, note("The mean in each tenth. A slope means that the fleet has not settled since its shelves were full."))));
+      card("Over the horizon", chart, note("The mean in each tenth. A steady slope means that the fleet has not settled since its shelves were full."))));
   drawHorizon(chart, periods);
 }

@@ -18,19 +18,19 @@ const shape = (tag, attributes = {}, ...children) => build(document.createElemen
 const note = (...children) => el("p", { class: "note" }, ...children);
 const card = (heading, ...children) => el("div", { class: "card" }, el("h3", {}, heading), ...children);
 
-// Rows are [label, value]. Beyond the first few, and for what the rows leave of the total, there is one grey bar.
+// Rows are [label, value]. Beyond the first few, and for what the rows leave of the total, there is one line.
 function bars(rows, total, { format = amount, rest = "All others", first = 10 } = {}) {
   const shown = rows.length <= first + 1 ? rows : rows.slice(0, first);
   const left = total - sum(shown.map((row) => row[1]));
   const all = left > total * 1e-9 ? [...shown, [rest, left, "rest"]] : shown;
   if (!all.length) return note("None.");
-  const longest = Math.max(...all.map((row) => row[1])) || 1;
+  const longest = Math.max(0, ...shown.map((row) => row[1])) || 1;
   const line = ([label, value, kind = ""]) => el("div", { class: kind, "data-value": value },
-    el("span", { class: "typed" }, label), el("i", { style: `width:${(100 * value) / longest}%` }),
+    el("span", { class: "typed" }, label), el("i", { style: `width:${100 * Math.min(value / longest, 1)}%` }),
     el("span", { class: "value" }, format(value)), el("span", { class: "share" }, share(value, total)));
   const box = el("div", {}, el("div", { class: "bars" }, all.map(line)));
   const showAll = () => box.replaceWith(bars(rows, total, { format, rest, first: rows.length }));
-  if (shown.length < rows.length) box.append(el("button", { class: "link", click: showAll }, `Show ${rows.length}`));
+  if (shown.length < rows.length) box.append(el("button", { class: "link", click: showAll }, `Show the largest ${rows.length}`));
   return box;
 }
 

@@ -2,7 +2,7 @@
 
 const formats = [];
 function fixed(value, decimals) {
-  formats[decimals] ??= new Intl.NumberFormat("en", { maximumFractionDigits: decimals });
+  formats[decimals] ??= new Intl.NumberFormat("en", { maximumFractionDigits: decimals, roundingMode: "halfEven" });
   return formats[decimals].format(value);
 }
 

@@ -43,14 +43,15 @@ def front(found: Findings) -> Figure:
 
 
 def cost_breakdown(found: Findings) -> Figure:
-    """By the plans' numbers, which spreads both ends of the front out."""
+    """By the plans' places, which spreads both ends of the front out."""
     figure, plans = style.new_figure(5), found.front
     above, below = figure.subplots(2, sharex=True, height_ratios=(3, 1.4))
     kinds = {kind.capitalize(): plans[kind].to_numpy() for kind in COSTS}
     kinds["Capital charge"] = found.study.settings.capital_charge * plans["investment"].to_numpy()
     edges, base = np.arange(len(plans) + 1) + 0.5, np.zeros(len(plans))
     for (kind, cost), colour in zip(kinds.items(), (SKY, PINK, GREEN, AMBER, BLUE), strict=True):
-        above.stairs(base + cost, edges, baseline=base, fill=True, color=colour, linewidth=0, label=kind)
+        label = kind if cost.any() or not plans["cost"][-1] else None
+        above.stairs(base + cost, edges, baseline=base, fill=True, color=colour, linewidth=0, label=label)
         base = base + cost
     above.set(title="What the cost is made of, along the front", ylim=(0, 1.04 * base.max() or 1))
     style.numbered(above.yaxis, style.cost_label(found.study))
@@ -58,7 +59,7 @@ def cost_breakdown(found: Findings) -> Figure:
 
     below.stairs(plans["investment"], edges, baseline=None, color=INK, linewidth=1.5)
     below.set(xlim=edges[[0, -1]], ylim=(0, 1.08 * plans["investment"].to_numpy().max() or 1))
-    below.set_xlabel("Plan (number on the front, from the cheapest to the least downtime)")
+    below.set_xlabel("Plan (place on the front, from the cheapest to the least downtime)")
     below.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     style.numbered(below.yaxis, f"Investment\n({MONEY})", ticks=4)
     figure.align_ylabels()

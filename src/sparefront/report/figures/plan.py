@@ -70,7 +70,7 @@ def network(study: Study, name: str, plan: Plans) -> Figure:
     ends = []
 
     def place(site: int) -> float:
-        below = [place(other) for other in np.flatnonzero(supplier == site) if sites[other]["open"]]
+        below = [place(other) for other in np.flatnonzero(supplier == site).tolist() if sites[other]["open"]]
         if not below:
             ends.append(site)
         row[site] = (below[0] + below[-1]) / 2 if below else len(ends)
