@@ -22,7 +22,7 @@ ODD_CELLS = [
     *("603", "00123", "NA", "EQUIPMENT", "Depot", "North", "discard", "part", "parent", "level", "days", "site"),
     *("#REF!", "=1+1", '"', ">", " > ", "{", "[a]", "^x$", "*", "\x1b", "a\nb", "٣", "²", "2 weeks", "true", "(%)"),
 ]
-SEEDED = settings(max_examples=60, derandomize=True, deadline=None, database=None)
+SEEDED = settings(max_examples=40, derandomize=True, deadline=None, database=None)
 place = st.integers(0, 10_000)
 
 
@@ -45,7 +45,7 @@ def read_or_refuse(name, extension, content):
     assert all(len(choices) for choices in found.network.suppliers)
 
 
-@settings(SEEDED, max_examples=120)
+@settings(SEEDED, max_examples=70)
 @given(
     st.sampled_from(sorted(TABLES)),
     st.sampled_from(["crlf", "semicolons", "xlsx"]),

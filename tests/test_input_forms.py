@@ -122,6 +122,7 @@ def test_the_same_study_in_other_words(form, clean, tmp_path):
 def test_what_a_workbook_shows_is_what_is_read(clean, tmp_path):
     def touch(book, sheet):
         sheet.write(1, 4, 0.853, book.add_format({"num_format": "0.0%"}))
+        sheet.write_blank(50_000, 700, None, book.add_format({"bold": True}))
         sheet.write_formula(1, 3, "=3*100", None, 300)
         sheet.merge_range(1, 0, 2, 0, 123, book.add_format({"num_format": "00000"}))
 
@@ -163,6 +164,14 @@ def test_one_list_takes_the_defaults(given, tmp_path):
     assert found.tables["structure"].rows() == [("EQUIPMENT", "A", 1), ("EQUIPMENT", "B", 1)]
     assert found.allowed[:2].tolist() == [[False, False, False, True]] * 2
     assert found.rate.ravel().tolist() == [0, 2, 1]
+
+
+@pytest.mark.parametrize("files", [{"parts": ONE_LIST}, CLEAN], ids=["one list", "every table"])
+def test_the_checked_tables_are_a_study_themselves(files, tmp_path):
+    found = load_study(write(tmp_path / "given", files))
+    for name, table in found.tables.items():
+        table.write_parquet(tmp_path / f"{name}.parquet")
+    assert_same(load_study(tmp_path), found)
 
 
 def test_a_fleet_may_name_the_implied_equipment_and_the_only_site(tmp_path):

@@ -141,6 +141,7 @@ FAULTS = {
     "current too large": (edited("current", "North,2", "North,2000000"), "current.csv, row 2", "1,000,000"),
     "unknown setting": ({"study.yaml": "seed: 1\nhorizon_day: 5"}, "study.yaml, line 2", 'nearest is "horizon_days"'),
     "setting out of range": ({"study.yaml": "paper:\n  runs: 0"}, "line 2", 'paper.runs cannot be "0"', "equal to 1"),
+    "1.000 as a setting": ({"study.yaml": "min_stock: 1.000"}, "could mean 1 or 1000"),
     "setting twice": ({"study.yaml": "seed: 1\nseed: 2"}, "line 2", "twice", "line 1"),
     "unknown method": ({"study.yaml": "methods: [papr]"}, "methods", "'paper'"),
     "settings in one column": ({"study.yaml": None, "settings": "seed: 1\n"}, "settings.csv needs two columns"),
@@ -184,6 +185,7 @@ SMALL_FAULTS = {
     "too deep": (_layers(2000, 1), "row 52", "50 levels"),
     "too many paths": (_layers(45, 2), "paths", "1,000,000"),
     "too many parts": ({"parts": "part\n" + "\n".join(map(str, range(200_001)))}, "200,001 parts", "200,000"),
+    "too many rows": ({"parts": "part\n" + "A\n" * 500_001}, "500,001 rows", "500,000"),
     "too wide": ({"parts": "part" + ",x" * 2000}, "1,000 columns"),
 }
 
@@ -247,6 +249,12 @@ def test_what_looks_wrong_gets_one_warning(doubt, tmp_path):
     changes, *phrases = DOUBTS[doubt]
     (warning,) = examine_study(study(tmp_path, changes))[1].warnings
     assert_says(warning, *phrases)
+
+
+def test_an_assembly_that_lost_its_price_is_not_taken_as_equipment_unseen(tmp_path):
+    files = {"parts": "part,NHA,failures_per_year,unit_price,lead_days\nPUMP,,,,60\nSEAL,PUMP,2,9,5\n"}
+    (warning,) = examine_study(write(tmp_path, files))[1].warnings
+    assert_says(warning, "row 2", "taken as equipment")
 
 
 def test_loading_logs_the_warnings(tmp_path, caplog):

@@ -7,6 +7,7 @@ MOST_CELLS = 30_000_000  # in a table
 MOST_LOG_CELLS = 1_000_000_000  # in plans or a failure log as Parquet, the form in which results hold them
 
 MOST_PARTS = 200_000
+MOST_PARTS_ROWS = 500_000  # a common part may have a row for each place
 MOST_SITES = 1_000
 MOST_DEPTH = 50
 MOST_PATHS = 1_000_000

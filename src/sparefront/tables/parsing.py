@@ -13,6 +13,7 @@ from sparefront.tables.findings import Findings, listed, quoted
 from sparefront.tables.formats.files import read_sheet
 from sparefront.tables.formats.sheet import HEADER_WITHIN_ROWS, SPACES, Sheet, frame_sheet, trimmed
 from sparefront.tables.headers import Headers, Heading
+from sparefront.tables.limits import MOST_PARTS, MOST_PARTS_ROWS
 from sparefront.tables.table import Table
 
 
@@ -51,6 +52,10 @@ def parse_table(sheet: Sheet, headers: Headers, findings: Findings) -> Table | N
         number, header = _find_header(sheet, body, headers, findings)
         place, body = f"{sheet.place}, row {number}", _below_header(sheet, body, number, header, findings)
 
+    if headers.table == "parts" and len(body) > MOST_PARTS_ROWS:
+        raise InputError(
+            f"{sheet.place} has {len(body):,} rows, and the limit is {MOST_PARTS:,} parts in {MOST_PARTS_ROWS:,} rows."
+        )
     known = len(findings.faults)
     headings = headers.assign(header, place, findings)
     if len(findings.faults) > known:

@@ -114,11 +114,9 @@ def _typed(key: str, value: object) -> object:
     point, comma, unit = numbers.readings(pl.Series([value])).row(0)
     if isinstance(default, bool) or (point is None and comma is None):
         return value.lower()
-    if None not in (point, comma) and point != comma:
-        if _is_whole(key):
-            point = max(point, comma)  # 1,000 and 1.000 alike
-        elif "," in value:
-            raise ValueError(f"it could mean {point:g} or {comma:g}, so write one of those")
+    # 1,000 scenarios are a thousand and a scale of 1.125 is what it says, but 1.000 scenarios may be either.
+    if None not in (point, comma) and point != comma and _is_whole(key) != ("," in value):
+        raise ValueError(f"it could mean {point:g} or {comma:g}, so write one of those")
     factor = measures.factor("days" if key.endswith("_days") else "fraction", measures.words(unit or ""))
     if factor is None:
         raise ValueError("it should be a plain number")

@@ -16,6 +16,9 @@ _SHORT_MTBF_HOURS = 24
 
 def warn_of_doubts(study: Study, tables: dict[str, Table]) -> None:
     is_spare = ~_part.is_in([study.parts[part] for part in study.equipment])
+    if not tables["fleet"]:
+        cause = "is taken as equipment, for it has parts in it and no price. If it is a spare, give its price."
+        tables["parts"].warn(~is_spare & pl.col("lead_days").is_not_null(), "part", cause)
     _doubt_money(study, tables, is_spare)
     _doubt_times(study, tables, is_spare)
     _doubt_rates(tables, is_spare)

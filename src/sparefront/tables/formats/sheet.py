@@ -24,16 +24,20 @@ class Sheet:
     separator: str | None = None  # a text file's. There a cell beyond the end of its line is null
 
 
+def check_extent(place: str, width: int, height: int) -> None:
+    if width > MOST_COLUMNS or width * height > MOST_CELLS:
+        raise InputError(
+            f"{place} is past the limit of {MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells. "
+            "Delete what the study does not use."
+        )
+
+
 def grid(place: str, rows: Iterable[Sequence[str | None]]) -> pl.DataFrame:
     """Rows of any lengths as one frame, built in batches so that few Python strings are alive at once."""
     rows, batches, width, height = iter(rows), [], 1, 0
     while batch := list(islice(rows, 50_000)):
         width, height = max(width, *map(len, batch)), height + len(batch)
-        if width > MOST_COLUMNS or width * height > MOST_CELLS:
-            raise InputError(
-                f"{place} is past the limit of {MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells. "
-                "Delete what the study does not use, or save it as Parquet."
-            )
+        check_extent(place, width, height)
         columns = list(zip_longest(*batch)) or [(None,) * len(batch)]
         batches.append(pl.DataFrame([pl.Series(str(n), cells, pl.String) for n, cells in enumerate(columns)]))
     return pl.concat(batches, how="diagonal", rechunk=True) if batches else pl.DataFrame(schema={"0": pl.String})

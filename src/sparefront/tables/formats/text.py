@@ -8,9 +8,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
+import polars as pl
+
 from sparefront.errors import InputError
 from sparefront.tables.findings import Findings, quoted
-from sparefront.tables.formats.sheet import HEADER_WITHIN_ROWS, HeaderScore, Sheet, grid
+from sparefront.tables.formats.sheet import HEADER_WITHIN_ROWS, HeaderScore, Sheet, check_extent, grid
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -79,10 +81,20 @@ def read_text(data: bytes, place: str, score: HeaderScore, findings: Findings) -
     else:
         separator = max(",;\t|", key=lambda candidate: _best_score(text[:200_000], candidate, score))
     try:
-        cells = grid(place, _reader(text, separator, strict=True))
+        cells = grid(place, _reader(text, separator, strict=True)) if '"' in text else _split(text, separator, place)
     except csv.Error:
         cells = grid(place, _single_lines(text, separator, place))
     return Sheet(place, cells, separator=separator)
+
+
+def _split(text: str, separator: str, place: str) -> pl.DataFrame:
+    """Without quotation marks, splitting gives the same cells many times faster."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    check_extent(place, 1, text.count("\n"))
+    lines = pl.Series([text]).str.split("\n").explode()
+    width = int(lines.str.count_matches(separator, literal=True).to_numpy().max()) + 1
+    check_extent(place, width, len(lines))
+    return lines.str.splitn(separator, width).struct.rename_fields(list(map(str, range(width)))).struct.unnest()
 
 
 def _reader(text: str, separator: str, strict: bool = False) -> Iterator[list[str]]:

@@ -37,11 +37,13 @@ class Workbook:
     def sheet(self, name: str) -> Sheet:
         place = f"{self.place}, sheet {quoted(name)}"
         with self._reading():
-            source = self._archive.read(self._values[name]._worksheet_path)
+            source = self._archive.read(self._values[name]._worksheet_path)  # openpyxl has no public way to it
             rows = [[_shown(cell) for cell in row] for row in _rows(self._values[name], place)]
             if re.search(rb"<(\w+:)?f[ >/]", source):
                 self._mark_formulas(name, rows, place)
             _fill_merged(source, rows)
+        while rows and not any(text for text, _ in rows[-1]):  # formats may reach the sheet's last row
+            rows.pop()
         text, kinds = (grid(place, ([cell[side] for cell in row] for row in rows)) for side in (0, 1))
         return Sheet(place, text, kinds=kinds)
 
