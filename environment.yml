@@ -8,7 +8,7 @@ dependencies:
   - pip
   - pip:
       - filelock>=3.15
-      - jax>=0.10.2
+      - jax>=0.10.2,<0.11
       - jinja2>=3.1
       - matplotlib>=3.9
       - moocore>=0.3

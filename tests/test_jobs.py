@@ -2,14 +2,18 @@
 
 import os
 import re
+from types import SimpleNamespace
 
 import pytest
-from running import run, write_study
+from running import run, table, write_study
 
-from sparefront import InputError
+from sparefront import InputError, load_study
+from sparefront.pipeline import scenarios
 from sparefront.pipeline.batches import balance
 from sparefront.pipeline.devices import choose_device, kernel_cache
 from sparefront.pipeline.studies import listed_studies
+from sparefront.scenarios.sampling import draw_failures
+from sparefront.tables.failures import failures_frame
 
 # There is no GPU to test on, so this pretends that there is one, and notes when each job has it.
 PRETENDED_GPU = """
@@ -67,6 +71,15 @@ def test_a_lone_or_giant_task_gets_every_core():
     batches = balance({"giant": 90, "a": 5, "b": 5}, slots=2)
     assert [(batch.keys, batch.threads(2)) for batch in batches] == [(["giant"], 2), (["a", "b"], 1)]
     assert balance({}, slots=2) == []
+
+
+def test_scenarios_written_in_pieces_are_the_whole_log(tmp_path, monkeypatch):
+    study = load_study(write_study(tmp_path), ["failure_scale=0.3", "scenarios=23"])
+    whole = failures_frame(study, draw_failures(study, "search"))
+    assert whole["path"].has_nulls(), "some scenarios have no failure"
+    monkeypatch.setattr(scenarios, "_FAILURES_AT_ONCE", 5)
+    scenarios.write_scenarios(SimpleNamespace(study=lambda: study), tmp_path / "bounds", tmp_path / "log")
+    assert table(tmp_path / "log").equals(whole)
 
 
 def test_kernels_are_not_kept_where_others_can_write(tmp_path, monkeypatch):

@@ -86,6 +86,7 @@ def test_a_dry_run_shows_what_an_edit_costs_and_changes_no_result(copied):
     planned = done.stdout + done.stderr
     assert re.search(r"^paper_run +2$", planned, re.MULTILINE) and "family_" not in planned
     assert results_dates(out) == before and "The front has" not in planned
+    assert "up to date" in run(study, out).stderr and results_dates(out) == before
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ _PARQUET_START = b"PAR1"
 
 
 def audit(results: Path) -> None:
-    """Leaves only the jobs whose files are all whole. The other jobs' files are deleted, to be made again.
+    """Deletes the files that are damaged or whose job did not finish, so that they are made again.
 
     A file that the user has changed is refused, before anything is deleted.
     """
@@ -35,11 +35,15 @@ def audit(results: Path) -> None:
             "Move or delete what is named, and it will be made again."
         )
 
-    whole = [r for r in receipts if all(written and found[name] == written for name, written in r.files.items())]
+    vouched = set()
     for receipt in receipts:
-        if receipt not in whole:
+        if None in receipt.files.values():
             receipt.withdraw(results)
-    vouched = {results / name for receipt in whole for name in receipt.files}
+        for name, written in receipt.files.items():
+            if written and found[name] == written:
+                vouched.add(results / name)
+            else:
+                (results / name).unlink(missing_ok=True)
     for path in set((results / WORK).glob("*")) - vouched:
         _delete(path)
     for folder in {(results / name).parent for name in found}:

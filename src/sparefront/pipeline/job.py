@@ -87,6 +87,7 @@ def running(log: Path, outputs: Sequence[Path], threads: int) -> Iterator[Job]:
     exit_when(lambda: _is_superseded(job))
 
     names = [Path(os.path.relpath(path, results)).as_posix() for path in outputs]
+    names = [name for name in names if name != CHECKED]  # it comes and goes with the inputs
     receipt = Receipt(job.name, job.key, dict.fromkeys(names))
     try:
         with log.open("wb") as file:

@@ -77,6 +77,8 @@ def _stage(study: Study, request: Request, results: Path) -> None:
         write_bytes(record.encode(), results / STAGED / PROVENANCE)
     if not published:
         (results / CHECKED).unlink(missing_ok=True)
+    elif not (results / CHECKED).exists():  # an edit that no job saw has been undone
+        write_bytes(request.key.encode(), results / CHECKED)
     request.write(results)
 
 

@@ -47,8 +47,12 @@ class Request:
         return [f"{run:03}" for run in range(1, self.runs + 1)]
 
     def reusable_jobs(self, results: Path) -> set[str]:
-        """Those whose files are up to date, in a folder that has been audited."""
-        return {receipt.job for receipt in read_receipts(results) if receipt.key == self.key_of(receipt.job)}
+        """Those whose files are there and up to date, in a folder that has been audited."""
+        return {
+            receipt.job
+            for receipt in read_receipts(results)
+            if receipt.key == self.key_of(receipt.job) and all((results / name).exists() for name in receipt.files)
+        }
 
     def runs_left(self, reusable: set[str]) -> int:
         return len({f"paper-{run}" for run in self.run_names} - reusable)

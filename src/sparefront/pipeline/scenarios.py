@@ -1,17 +1,33 @@
 """The job that writes the stock bounds and the scenarios that the searches share."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import polars as pl
 
+from sparefront.model.failures import Failures
+from sparefront.model.study import Study
 from sparefront.pipeline.job import Job
 from sparefront.scenarios.bounds import stock_bounds
 from sparefront.scenarios.sampling import draw_failures
 from sparefront.tables.failures import failures_frame
-from sparefront.tables.store import write_table
+from sparefront.tables.store import write_pieces, write_table
+
+_FAILURES_AT_ONCE = 1_000_000
 
 
 def write_scenarios(job: Job, bounds: Path, scenarios: Path) -> None:
     study = job.study()
     write_table(pl.DataFrame({"part": study.parts, "bound": stock_bounds(study)})[study.spares], bounds)
-    write_table(failures_frame(study, draw_failures(study, "search")), scenarios)
+    write_pieces(_pieces(study, draw_failures(study, "search")), scenarios)
+
+
+def _pieces(study: Study, failures: Failures) -> Iterator[pl.DataFrame]:
+    """The failure log, some whole scenarios at a time."""
+    size = max(1, failures.scenarios * _FAILURES_AT_ONCE // max(1, len(failures)))
+    for first in range(0, failures.scenarios, size):
+        count = min(size, failures.scenarios - first)
+        rows = slice(*failures.scenario.searchsorted([first, first + count]))
+        columns = (failures.hour, failures.base, failures.path, failures.damage)
+        piece = Failures(count, failures.scenario[rows] - first, *(column[rows] for column in columns))
+        yield failures_frame(study, piece).with_columns(pl.col("scenario") + first)
