@@ -1,6 +1,9 @@
 """The Parquet files of a results folder, each marked with the version of its format."""
 
-from collections.abc import Iterable
+import os
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -22,14 +25,25 @@ _UNREADABLE = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
 _REMEDY = "Run the study again to work it out anew."
 
 
+@contextmanager
+def _system_errors() -> Iterator[None]:
+    """Polars wraps the system's errors, a full disk among them, in errors of its own."""
+    try:
+        yield
+    except pl.exceptions.PolarsError as error:
+        if code := re.search(r"\(os error (\d+)\)", str(error)):
+            raise OSError(int(code[1]), os.strerror(int(code[1]))) from error
+        raise
+
+
 def write_table(frame: pl.DataFrame, path: Path) -> None:
-    with replacing(Path(path)) as partial, partial.open("wb") as file:
+    with _system_errors(), replacing(Path(path)) as partial, partial.open("wb") as file:
         frame.write_parquet(file, metadata={FORMAT_KEY: str(FORMAT)})
 
 
 def write_pieces(pieces: Iterable[pl.DataFrame], path: Path) -> None:
     """One table from one or more pieces, of which only one is in memory at a time."""
-    with replacing(path) as partial, TemporaryDirectory(PARTIAL, ".", path.parent) as folder:
+    with _system_errors(), replacing(path) as partial, TemporaryDirectory(PARTIAL, ".", path.parent) as folder:
         files = []
         for number, piece in enumerate(pieces):
             files.append(Path(folder, str(number)))
