@@ -106,8 +106,9 @@ def test_the_history_ends_on_the_last_front_and_never_loses_its_ends():
     assert history.filter(generation=103)["cost"].to_list() == cost[front].tolist()
 
 
-def test_it_finds_exactly_the_true_front_of_the_tiny_study():
-    study = load_study(TINY)
+@pytest.mark.parametrize("seed", [0, 1])
+def test_it_finds_exactly_the_true_front_of_the_tiny_study(seed):
+    study = load_study(TINY, {"seed": seed})
     failures = draw_failures(study, "search")
     true = Evaluator(study, failures).figures(exhaustive_front(study, failures))
     assert space_size(study) >= 6 and len(true["cost"]) >= 4
