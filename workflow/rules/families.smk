@@ -12,7 +12,6 @@ checkpoint family_designs:
     resources:
         mem_mb=memory,
         runtime=minutes(30),
-        gpu=gpus,
     conda:
         ENVIRONMENT
     script:

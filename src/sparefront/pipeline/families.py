@@ -18,7 +18,6 @@ from sparefront.tables.store import read_table, write_table
 
 def plan_batches(job: Job, designs_path: Path, batches: Path) -> None:
     study = job.study()
-    job.use_device()
     job.say("Choosing the networks to search.")
     designs = choose_designs(study)
     write_table(designs, designs_path)
@@ -51,11 +50,11 @@ def search_batch(job: Job, number: int, designs: Path, batches: Path, done: Path
 
 def combine(job: Job, designs_path: Path, found: Path) -> None:
     study, designs = job.study(), read_table(designs_path)
-    job.use_device()
     results = {}
     for task in family_tasks(study, designs):
         if (result := _cached(job, task)) is None:
             job.say(f"The saved search of family {task.family} is damaged or missing: searching it again.")
+            job.use_device()
             write_table(result := search_family(task), _cache_file(job, task))
         results[task.key] = result
     write_packed(combine_families(study, designs, results), found)
