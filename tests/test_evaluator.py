@@ -1,6 +1,7 @@
 """The evaluator against the plain simulator."""
 
 from dataclasses import replace
+from itertools import count
 
 import jax
 import numpy as np
@@ -11,7 +12,7 @@ from plain_simulator import plain_figures, plain_flows
 from sparefront.errors import InputError
 from sparefront.model.figures import COSTS
 from sparefront.scenarios.sampling import draw_failures
-from sparefront.simulation import blocks, device, evaluator, kernels, tiles
+from sparefront.simulation import blocks, device, evaluator, kernel, tiles
 from sparefront.simulation.by_family import family_flows
 from sparefront.simulation.evaluator import Evaluator
 
@@ -49,6 +50,13 @@ def test_downtime_by_place(seed, by):
     assert not ours[: len(COSTS)].any()
 
 
+def test_folds_are_means_of_their_scenarios():
+    study = random_study(2, bases=3)
+    plans, failures = random_plans(study, 2), random_failures(study, 2, scenarios=32, most=6)
+    plain = plain_flows(study, plans, failures, ["scenario"])
+    same(Evaluator(study, failures, ["fold"]).flows(plans).values, (plain[..., :16] + plain[..., 16:]) / 2)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_periods(seed):
     study, plans, failures = case(seed, bases=3, horizon_days=30)
@@ -77,13 +85,21 @@ def test_a_thousand_removals_of_one_part():
     same(Evaluator(study, failures).flows(plans).values, plain_flows(study, plans, failures))
 
 
-def test_cells_of_every_height_in_many_blocks_and_batches(monkeypatch):
-    monkeypatch.setattr(tiles, "_FEW_REMOVALS", 0)
-    monkeypatch.setattr(evaluator, "CPU_SIZES", tiles.Sizes(plans=4, tile=64, columns=8, block=512, parts=2))
-    study = random_study(11, spares=7, echelons=3, bases=3)
-    failures, plans = random_failures(study, 11, scenarios=40, most=30), random_plans(study, 11, count=9)
-    by = ["scenario", "part"]
-    same(Evaluator(study, failures, by).flows(plans).values, plain_flows(study, plans, failures, by))
+@pytest.mark.parametrize("by", [(), ("scenario", "part")])
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("sizes", [tiles.MANY_PLANS, tiles.FEW_PLANS])
+def test_short_and_long_cells_in_several_blocks_and_batches(sizes, seed, by, monkeypatch):
+    monkeypatch.setattr(Evaluator, "_sizes", lambda *_: sizes)
+    monkeypatch.setattr(evaluator, "split", lambda *given: tiles.split(*given[:2], sizes._replace(block=60, parts=2)))
+    study = random_study(next(other for other in count(1000 * seed) if has_two_hubs(other)), bases=3, echelons=3)
+    failures = random_failures(study, seed, scenarios=20, most=[3, 8, 70][seed % 3])
+    plans, order = random_plans(study, seed, count=6), np.arange(sizes.plans + 3) % 6
+    same(Evaluator(study, failures, by).flows(plans[order]).values, plain_flows(study, plans, failures, by)[:, order])
+
+
+def has_two_hubs(seed):
+    """Each number of hubs is compiled anew."""
+    return len(tiles.hub_slots(random_study(seed, bases=3, echelons=3))) == 2
 
 
 def test_threads_do_not_show_in_the_figures(monkeypatch):
@@ -113,20 +129,24 @@ def test_no_failures_leaves_the_shelves_full():
     assert not figures["downtime"].any()
 
 
-@pytest.mark.parametrize("wide", [False, True])
-@pytest.mark.parametrize("most", [3, 300])
-def test_every_kernel_lowers_for_cuda(most, wide, monkeypatch):
-    monkeypatch.setattr(tiles, "_FEW_REMOVALS", 0)
-    study, sizes = random_study(1, echelons=3), tiles.GPU_SIZES
-    failures, plans = random_failures(study, 1, most=most), random_plans(study, 1)
-    block = tiles.lay_out(study, failures, next(tiles.split(study, failures, sizes)), sizes)
+@pytest.mark.parametrize("longest", [3, 50_000])
+def test_the_kernel_lowers_for_cuda(longest):
+    study, sizes = random_study(1, echelons=3), tiles.ON_GPU
+    failures, plans = random_failures(study, 1), random_plans(study, 1)
+    block = tiles.lay_out(study, failures, next(tiles.split(study, failures, sizes)), sizes, lambda part, _: part)
     tables = blocks.plan_tables(study, block.parts, plans, np.zeros((2, len(plans)), int), sizes)
-    arguments = jax.ShapeDtypeStruct((4 * sizes.block, sizes.plans), np.int32), block.tiles[0], tables
+    space = blocks.workspace_shapes(study, replace(block, longest=longest), sizes)
     with jax.enable_x64(True):
-        for kernel, more in [(kernels.route, ()), (kernels.simulate, (wide,))]:
-            exported = jax.export.export(kernel, platforms=["cuda"])(*arguments, *more)
-            assert exported.platforms == ("cuda",)
-            assert "callback" not in exported.mlir_module()
+        exported = jax.export.export(kernel.simulate, platforms=["cuda"])(space, block.layout, tables)
+    assert exported.platforms == ("cuda",)
+    assert "callback" not in exported.mlir_module()
+
+
+def test_the_forms_that_a_gpu_takes_give_the_same_figures(monkeypatch):
+    monkeypatch.setattr(jax.lax, "platform_dependent", lambda *given, cpu, default: default(*given))
+    monkeypatch.setattr(kernel, "simulate", jax.jit(lambda *given, plain=kernel.simulate.__wrapped__: plain(*given)))
+    study, plans, failures = case(2, bases=3, echelons=3, spares=6)
+    same(Evaluator(study, failures).flows(plans).values, plain_flows(study, plans, failures))
 
 
 @pytest.mark.skipif(jax.default_backend() != "cpu", reason="this machine has a GPU")

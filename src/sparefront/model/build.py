@@ -57,6 +57,7 @@ def build_study(tables: Tables, settings: Settings) -> Study:
         lead_hours=lead_hours,
         downtime_cost=rows["downtime_cost"].to_numpy(),
         pinned=np.array([levels.get(name, 0) for name in rows["level"]]),
+        lowest_level=np.ones(len(parts), int),
         repairable=repairable,
         repair_hours=repair_hours,
         repair_cost=np.where(repairable, repair_cost, 0),

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sparefront.model.units import Flags, Ints, Reals
+from sparefront.model.units import Ints, Reals
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +47,19 @@ class Paths:
             np.add.at(total, self.parent[layer], total[layer])
         return total
 
-    def within(self, parts: Flags) -> Flags:
-        """[path] whether every part on it is among `parts`."""
-        return (parts[self.part[self.steps]] | (self.steps < 0)).all(axis=1)
+    @cached_property
+    def _by_part(self) -> tuple[Ints, Ints]:
+        return np.argsort(self.part, kind="stable"), np.append(0, np.bincount(self.part).cumsum())
+
+    def ending_at(self, part: int) -> Ints:
+        order, first = self._by_part
+        return order[first[part] : first[part + 1]]
+
+    def among(self, parts: Ints) -> Ints:
+        """The paths on which every part below the equipment is one of these, in order."""
+        own = np.sort(np.concatenate([self.part[:0], *map(self.ending_at, parts)]))
+        steps = self.steps[own, 1:]
+        return own[((steps < 0) | np.isin(self.part[steps], parts)).all(axis=1)]
 
 
 def unfold(parts: int, parent: Ints, child: Ints, quantity: Reals) -> tuple[Paths, Reals]:

@@ -22,6 +22,7 @@ _BY_PART = [
     "lead_hours",
     "downtime_cost",
     "pinned",
+    "lowest_level",
     "repairable",
     "repair_hours",
     "repair_cost",
@@ -48,6 +49,7 @@ class Study:
     lead_hours: Ints  # [part] -1 if it cannot be bought
     downtime_cost: Reals  # [part] read for equipment only
     pinned: Ints  # [part] its level, or 0
+    lowest_level: Ints  # [part] that a search may give it; 1 unless the search has limited where its resources go
 
     repairable: Flags  # [part, echelon - 1] it has a repairs row, and every resource that it needs has a row too
     repair_hours: Ints  # [part, echelon - 1]
@@ -125,8 +127,8 @@ class Study:
     @cached_property
     def level_choices(self) -> Flags:
         """[part, level - 1] the levels that a search may give it: the pinned one, or any that is allowed."""
-        pinned = self.pinned[:, None]
-        return np.where(pinned > 0, pinned == np.arange(1, DISCARD + 1), self.allowed)
+        pinned, levels = self.pinned[:, None], np.arange(1, DISCARD + 1)
+        return np.where(pinned > 0, pinned == levels, self.allowed & (levels >= self.lowest_level[:, None]))
 
     @cached_property
     def through_rate(self) -> Reals:
@@ -145,15 +147,12 @@ class Study:
         It holds nothing of any other spare, so what is worked out from it cannot depend on one. It keeps the
         equipment above the spares, or with `equipment_failures` all the equipment and its own failures.
         """
-        chosen = self.depth == 0
-        chosen[spares] = True
-        keep = self.paths.within(chosen)
-        if not equipment_failures:
-            keep[self.paths.layers[0]] = False
-            keep[self.paths.steps[keep, 0]] = True
+        below = self.paths.among(spares)
+        roots = np.arange(len(self.equipment)) if equipment_failures else np.unique(self.paths.steps[below, 0])
+        keep = np.append(roots, below)
         parts, part = np.unique(self.paths.part[keep], return_inverse=True)
         parent, depth = self.paths.parent[keep], self.paths.depth[keep]
-        paths = Paths(part, np.where(parent < 0, -1, (np.cumsum(keep) - 1)[parent]), depth)
+        paths = Paths(part, np.where(parent < 0, -1, np.searchsorted(keep, parent)), depth)
         rate = self.rate[keep] * ((depth > 0) | equipment_failures)[:, None]
         columns: dict[str, Any] = {name: getattr(self, name)[parts] for name in _BY_PART}
         columns |= {"resources": (), "resource_cost": self.resource_cost[:0], "needs": columns["needs"][:, :0]}

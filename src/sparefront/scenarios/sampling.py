@@ -29,12 +29,10 @@ def draw_failures(study: Study, purpose: Purpose, scenarios: int | None = None) 
     scenarios = scenarios or scenario_count(study, purpose)
     step = HOURS_A_DAY if settings.whole_days else 1
     bases, steps = study.rate.shape[1], len(paths.layers) - 1
-    by_part = np.argsort(paths.part, kind="stable")
-    first = np.searchsorted(paths.part[by_part], np.arange(len(study.parts) + 1))
 
     drawn = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0, int), np.zeros((0, steps)))]
     for part in np.unique(paths.part[study.rate.any(axis=1)]):
-        own = by_part[first[part] : first[part + 1]]
+        own = paths.ending_at(part)
         cumulative = study.rate[own].cumsum()
         rng = stream(settings.seed, purpose, study.parts[part])
         count = rng.poisson(cumulative[-1] * study.end_hour / HOURS_A_YEAR * scenarios)

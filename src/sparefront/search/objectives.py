@@ -22,7 +22,7 @@ class FamilyObjectives:
         sizes = [len(family) for family in self.families]
         self._by_family, self._first = np.concatenate(self.families), np.cumsum([0, *sizes[:-1]])
         self.family_of: Ints = np.repeat(np.arange(len(sizes)), sizes)[np.argsort(self._by_family)]  # [part]
-        self._evaluator = Evaluator(study, failures, by=("family",))
+        self._evaluator = Evaluator(study, failures, by=("family",), few_plans=True)
 
     def __call__(self, plans: Plans) -> Reals:
         """[plan, family, objective]. Suppliers may be [plan, part, site], and so differ by family."""

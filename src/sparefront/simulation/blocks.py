@@ -1,21 +1,26 @@
 """Runs plans through one block on the device."""
 
-import threading
+from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 
 import jax
 import numpy as np
 
+from sparefront.model.figures import COSTS
 from sparefront.model.plans import Plans
+from sparefront.model.routing import TIERS
 from sparefront.model.study import Study
 from sparefront.model.units import NO_SITE, Ints, Reals
-from sparefront.simulation import kernels
+from sparefront.simulation import kernel
 from sparefront.simulation.device import hardware
-from sparefront.simulation.kernels import HUB_BITS, PlanTables
-from sparefront.simulation.shelves import BASE, TOP, bits_needed
-from sparefront.simulation.tiles import Block, Sizes, hub_slots
+from sparefront.simulation.kernel import Workspace
+from sparefront.simulation.routes import HUB_BITS, PlanTables
+from sparefront.simulation.service import Lists, bits_needed
+from sparefront.simulation.tiles import Block, Sizes, capacity, hub_slots
 
-_ledgers = threading.local()
+# Whatever the kernel reads it has written first, so workspaces are used again: at most one a thread for each size.
+_idle: defaultdict[Sizes, list[tuple[Workspace, Workspace]]] = defaultdict(list)
 
 
 def run_block(
@@ -23,64 +28,63 @@ def run_block(
 ) -> Iterator[tuple[slice, Reals, Ints]]:
     """For each batch of plans: which they are, the costs [cost, cell, plan], and the hours [first row, plan] at which
     the equipment gets its units. `window` is [start and end, plan]."""
-    hubs, bases, hour_bits = len(hub_slots(study)), len(study.network.bases), study.end_hour.bit_length()
-    wide = [bits_needed(tile.rows.shape[1], hubs, bases, hour_bits) > 31 for tile in block.tiles]
-    shape = _capacity(block.size, 4 * sizes.block), sizes.plans
+    shapes = workspace_shapes(study, block, sizes)
+    layout = None
     for first in range(0, len(plans), sizes.plans):
         batch = slice(first, min(first + sizes.plans, len(plans)))
+        tables = plan_tables(study, block.parts, plans[batch], window[:, batch], sizes)
         with jax.enable_x64(True), jax.default_device(hardware().device):
-            tables = jax.device_put(plan_tables(study, block.parts, plans[batch], window[:, batch], sizes))
-            # Every row is written before it is read, so a thread's last ledger will do.
-            ledger = vars(_ledgers).pop("last", None)
-            if ledger is None or ledger.shape != shape:
-                ledger = jax.device_put(np.zeros(shape, np.int32)).copy()
-            for tile, has_children in zip(block.tiles, block.has_children, strict=True):
-                if has_children:
-                    ledger = kernels.route(ledger, tile, tables)
-            costs = []
-            for tile, is_wide in zip(block.tiles[::-1], wide[::-1], strict=True):
-                ledger, cost = kernels.simulate(ledger, tile, tables, is_wide)
-                costs.append(cost)
-            issued = np.from_dlpack(ledger, device="cpu")[block.first_row]
-            _ledgers.last = ledger
-        yield batch, np.concatenate([np.asarray(cost) for cost in costs[::-1]], axis=1), issued
+            layout = layout or jax.device_put(block.layout)
+            space = kernel.simulate(_workspace(shapes, sizes), layout, tables)
+        costs = np.stack([np.from_dlpack(cost, device="cpu")[: len(block.groups)] for cost in space.costs])
+        issued = np.from_dlpack(space.ledger, device="cpu")[block.first_row]
+        _idle[sizes].append((shapes, space))
+        yield batch, costs.reshape(len(COSTS), -1, sizes.plans), issued
+
+
+def _workspace(shapes: Workspace, sizes: Sizes) -> Workspace:
+    with suppress(IndexError):
+        known, space = _idle[sizes].pop()
+        if known == shapes:
+            return space
+    return jax.tree.map(lambda like: jax.device_put(np.zeros(like.shape, like.dtype), may_alias=False), shapes)
+
+
+def workspace_shapes(study: Study, block: Block, sizes: Sizes) -> Workspace:
+    lines, columns = len(block.layout.part), sizes.cells * sizes.plans
+    bits = bits_needed(block.longest, len(hub_slots(study)), len(study.network.bases), study.end_hour.bit_length())
+    rows, whole = capacity(block.longest + 1, sizes.rows), np.int32 if bits < 32 else np.int64
+    lengths = (TIERS * rows if name == "supplies" else rows for name in Lists._fields)
+    return Workspace(
+        jax.ShapeDtypeStruct((lines * sizes.cells, sizes.plans), np.int32),
+        (jax.ShapeDtypeStruct((lines, columns), np.float64),) * len(COSTS),
+        Lists(*(jax.ShapeDtypeStruct((length, columns), whole) for length in lengths)),
+    )
 
 
 def plan_tables(study: Study, parts: Ints, plans: Plans, window: Ints, sizes: Sizes) -> PlanTables:
-    network, hubs, count = study.network, hub_slots(study), len(plans)
+    network, hubs = study.network, hub_slots(study)
     supplier = plans.supplier[:, parts] if plans.supplier.ndim == 3 else plans.supplier[:, None]
     above = supplier[..., network.bases]
     lane = np.where(above == NO_SITE, -1, network.lane[network.bases, above])
     slot = np.full(len(network.sites) + 1, len(hubs) - 1)
     slot[network.hubs] = np.arange(len(network.hubs))
     target = plans.target[:, parts]
-    batch = target - plans.reorder[:, parts]
-    lane_hours = study.lane_hours[parts[:, None], lane].clip(max=study.end_hour)
-
-    room = _capacity(len(parts), sizes.parts)
-    entries = np.zeros((3, room * len(network.bases), sizes.plans), np.int32)
-    lane_cost = np.zeros(entries.shape[1:])
-    used = len(parts) * len(network.bases)
-    fields = (lane_hours << HUB_BITS) | slot[above], target[..., network.bases], batch[..., network.bases]
-    for table, values in zip([*entries, lane_cost], [*fields, study.lane_cost[parts[:, None], lane]], strict=True):
-        table[:used, :count] = values.reshape(count, used).T
-
+    policy = np.stack([target, target - plans.reorder[:, parts]])
     depots = np.append(network.top, hubs)
-    by_part = np.ones((1 + 2 * len(depots), room, sizes.plans), np.int32)
-    fields = (
-        plans.level[:, parts, None],
-        target[..., depots] * (depots >= 0),
-        np.where(depots < 0, 1, batch[..., depots]),
+    at_depots = np.where(depots < 0, np.array([0, 1])[:, None, None, None], policy[..., depots])
+    room = capacity(len(parts), sizes.parts)
+
+    def table(values: Ints | Reals, length: int) -> Ints | Reals:
+        """[index, ..., plan] from values [plan, index, ...]."""
+        padded = np.zeros((length, *values.shape[2:], sizes.plans), np.int32 if values.dtype.kind == "i" else float)
+        padded[: values.shape[1], ..., : len(plans)] = np.moveaxis(values, 0, -1)
+        return padded
+
+    lanes = (study.lane_hours[parts[:, None], lane].clip(max=study.end_hour) << HUB_BITS) | slot[above]
+    entries = lanes, study.lane_cost[parts[:, None], lane], *policy[..., network.bases]
+    return PlanTables(
+        *(table(values.reshape(len(plans), -1), room * len(network.bases)) for values in entries),
+        *(table(values, room) for values in (plans.level[:, parts], *at_depots)),
+        np.tile(table(window.T, 2), sizes.cells),
     )
-    by_part[:, : len(parts), :count] = np.concatenate(fields, axis=-1).T
-
-    context = np.zeros((7, sizes.plans), np.int32)
-    context[:2, :count] = window
-    first_tier = BASE if len(network.sites) > 1 else TOP
-    context[2:].T[:] = study.end_hour, study.end_hour.bit_length(), first_tier, len(network.hubs), network.echelon.max()
-    return PlanTables(entries, lane_cost, by_part, context)  # type: ignore[arg-type]
-
-
-def _capacity(needed: int, usual: int) -> int:
-    """Arrays grow in large steps, since each size is compiled anew."""
-    return usual if needed <= usual else _capacity(needed, 4 * usual)

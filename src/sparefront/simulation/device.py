@@ -11,6 +11,14 @@ from typing import Any, Literal, TypeVar
 # XLA reads these when it starts. Tiles are too small for its own pool to pay, so each of our threads runs whole tiles.
 os.environ.setdefault("PJRT_NPROC", "1")
 os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
+# The kernel is loops over short rows. On a CPU it is only fast as one native function, which XLA makes of loops below
+# this size, and only compact enough if they stay rolled. Neither can be set for a single compilation.
+_NATIVE_LOOPS = (
+    "--xla_backend_extra_options="
+    "xla_cpu_small_while_loop_byte_threshold=1000000000000,xla_cpu_disable_loop_unrolling=true"
+)
+if _NATIVE_LOOPS not in os.environ.get("XLA_FLAGS", ""):
+    os.environ["XLA_FLAGS"] = f"{os.environ.get('XLA_FLAGS', '')} {_NATIVE_LOOPS}".strip()
 
 import jax  # noqa: E402
 

@@ -15,11 +15,14 @@ from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, Ints, Reals
 from sparefront.simulation.blocks import run_block
 from sparefront.simulation.device import hardware, in_threads
-from sparefront.simulation.tiles import CPU_SIZES, GPU_SIZES, Block, lay_out, split
+from sparefront.simulation.tiles import FEW_PLANS, MANY_PLANS, ON_GPU, Block, Sizes, lay_out, split
 
-Axis = Literal["scenario", "part", "family", "base", "equipment"]
+Axis = Literal["scenario", "fold", "part", "family", "base", "equipment"]
+
+FOLDS = 16  # scenario s is in fold s % FOLDS: enough for a standard error, at a fraction of the work by scenario
 
 _HOLDING, _REPAIR, _DOWNTIME = (FLOWS.index(name) for name in ("holding", "repair", "downtime"))
+_FEW_FAILURES = 2000  # too little work to pay for compiling a second kernel
 _KEPT_FAILURES = 4_000_000  # beyond this, layouts are made again for each call and not kept
 
 
@@ -35,21 +38,24 @@ class _Prepared:
 
 
 class Evaluator:
-    """Figures are means over the scenarios, unless `by` asks for each.
+    """Figures are means over the scenarios, unless `by` asks for each. Folds need a multiple of FOLDS scenarios.
 
     By part or family, a cost goes to the part that is removed, and downtime to the first part below the equipment.
     An equipment's own failures go to itself, or to one more entry after the families. By base or equipment there is
     downtime alone: the costs are 0.
+
+    The number of plans in a call can show in the last digit of a sum. With `few_plans` it cannot.
     """
 
-    def __init__(self, study: Study, failures: Failures, by: Sequence[Axis] = ()) -> None:
+    def __init__(self, study: Study, failures: Failures, by: Sequence[Axis] = (), few_plans: bool = False) -> None:
         self.study, self.failures, self.by = study, failures, tuple(by)
-        self._sizes = GPU_SIZES if hardware().is_gpu else CPU_SIZES
+        self._few_plans = few_plans or len(failures) < _FEW_FAILURES
         self._family = np.full(len(study.parts), len(study.families))
         for number, members in enumerate(study.families):
             self._family[members] = number
         lengths = {
             "scenario": failures.scenarios,
+            "fold": FOLDS,
             "part": len(study.parts),
             "family": len(study.families) + 1,
             "base": len(study.network.bases),
@@ -57,8 +63,8 @@ class Evaluator:
         }
         self._shape = tuple(lengths[axis] for axis in self.by)
         self._has_costs = not {"base", "equipment"} & set(self.by)
-        self._blocks = list(split(study, failures, self._sizes))
-        self._kept: dict[int, _Prepared] = {}
+        self._blocks: dict[Sizes, list[Ints]] = {}
+        self._kept: dict[tuple[Sizes, int], _Prepared] = {}
         self._own = np.flatnonzero(study.paths.depth[failures.path] == 0)
 
     def figures(self, plans: Plans) -> Figures:
@@ -76,13 +82,17 @@ class Evaluator:
         return Flows(values.reshape(len(FLOWS), len(plans), periods, *self._shape))
 
     def _flows(self, plans: Plans, window: Ints) -> Reals:
+        sizes = self._sizes(len(plans))
+        if sizes not in self._blocks:
+            self._blocks[sizes] = list(split(self.study, self.failures, sizes))
+
         def run(number: int) -> tuple[_Prepared, Reals, Reals]:
-            prepared = self._prepared(number)
+            prepared = self._prepared(sizes, number)
             block = prepared.block
             costs = np.zeros((len(COSTS), len(prepared.cost_groups), len(plans)))
             down = np.zeros((2 * len(prepared.down_groups), len(plans)))
             failed = self.failures.hour[block.first_failure, None].astype(np.int32)
-            for batch, by_cell, issued in run_block(self.study, block, plans, window, self._sizes):
+            for batch, by_cell, issued in run_block(self.study, block, plans, window, sizes):
                 count = batch.stop - batch.start
                 for total, values in zip(costs, by_cell, strict=True):
                     total[:, batch] = (prepared.cost_sums @ values)[:, :count]
@@ -91,39 +101,43 @@ class Evaluator:
 
         values = np.zeros((len(FLOWS), int(np.prod(self._shape)), len(plans)))
         # The blocks are added in their own order, so the number of threads cannot show in the sums.
-        for prepared, costs, down in in_threads(run, range(len(self._blocks) if len(plans) else 0)):
+        for prepared, costs, down in in_threads(run, range(len(self._blocks[sizes]) if len(plans) else 0)):
             values[: len(COSTS), prepared.cost_groups] += costs
             values[_DOWNTIME:, prepared.down_groups] += down
         self._add_equipment_failures(values, window)
         if "scenario" not in self.by:
-            values /= self.failures.scenarios
+            values /= self.failures.scenarios / (FOLDS if "fold" in self.by else 1)
         values = values.swapaxes(1, 2).reshape(len(FLOWS), len(plans), *self._shape)
         if self._has_costs:
             values[_HOLDING] += self._full_shelves(plans, window)
         return values
 
-    def _prepared(self, number: int) -> _Prepared:
-        if number in self._kept:
-            return self._kept[number]
-        block = lay_out(self.study, self.failures, self._blocks[number], self._sizes)
-        cells = slice(None) if self._has_costs else slice(0)
-        groups = self._group(scenario=block.cell_scenario, part=block.cell_part)[cells]
-        cost_groups, group = np.unique(groups, return_inverse=True)
-        columns = sum(tile.cells.shape[1] for tile in block.tiles)
-        cost_sums = csr_array((np.ones(len(group)), (group, block.cell_place[cells])), (len(cost_groups), columns))
+    def _sizes(self, plans: int) -> Sizes:
+        if hardware().is_gpu:
+            return ON_GPU
+        # A plan takes about three fifths of the time in the wide batches, if they are full.
+        many, few = (-(-plans // sizes.plans) * sizes.plans for sizes in (MANY_PLANS, FEW_PLANS))
+        return FEW_PLANS if self._few_plans or 5 * few < 3 * many else MANY_PLANS
+
+    def _prepared(self, sizes: Sizes, number: int) -> _Prepared:
+        if (sizes, number) in self._kept:
+            return self._kept[sizes, number]
+        block = lay_out(self.study, self.failures, self._blocks[sizes][number], sizes, self._group)
+        cost_groups, group = np.unique(block.groups.ravel(), return_inverse=True)
+        cost_sums = csr_array((np.full(len(group), float(self._has_costs)), (group, np.arange(len(group)))))
         groups, weight = self._of_failures(block.first_failure, step=1)
         down_groups, group = np.unique(groups, return_inverse=True)
         places = np.append(group, group + len(down_groups)), np.tile(np.arange(len(group)), 2)
         down_sums = csr_array((np.append(weight, np.ones(len(group))), places))
         prepared = _Prepared(block, cost_groups, cost_sums, down_groups, down_sums)
         if len(self.failures) <= _KEPT_FAILURES:
-            self._kept[number] = prepared
+            self._kept[sizes, number] = prepared
         return prepared
 
-    def _group(self, part: Ints, **index: Ints) -> Ints:
-        index |= {"part": part, "family": self._family[part]}
+    def _group(self, part: Ints, scenario: Ints, shape: Sequence[int] = (), **index: Ints) -> Ints:
+        index |= {"scenario": scenario, "fold": scenario % FOLDS, "part": part, "family": self._family[part]}
         group = np.zeros(len(part), int)
-        for axis, length in zip(self.by, self._shape, strict=True):
+        for axis, length in zip(self.by, shape or self._shape, strict=True):
             group = group * length + index.get(axis, 0)
         return group
 
@@ -159,14 +173,12 @@ class Evaluator:
         factor = study.network.open_sites(plans.supplier) * study.network.holding_factor
         units = np.einsum("kps,kps->kp" if factor.ndim == 3 else "kps,ks->kp", plans.target, factor)
         cost = units * study.holding_cost * ((window[1] - window[0]) / HOURS_A_DAY)[:, None]
-        shape = [1 if axis == "scenario" else length for axis, length in zip(self.by, self._shape, strict=True)]
-        index = {"part": np.arange(len(study.parts)), "family": self._family, "scenario": 0 * self._family}
-        group = (
-            np.ravel_multi_index([index[axis] for axis in self.by], shape) + 0 * self._family
-            if self.by
-            else index["scenario"]
-        )
-        sums = csr_array((np.ones(len(group)), (group, index["part"])), (int(np.prod(shape)), len(group)))
+        shape = [
+            1 if axis in ("scenario", "fold") else length for axis, length in zip(self.by, self._shape, strict=True)
+        ]
+        part = np.arange(len(study.parts))
+        group = self._group(part, 0 * part, shape)
+        sums = csr_array((np.ones(len(part)), (group, part)), (int(np.prod(shape)), len(part)))
         return np.asarray(sums @ cost.T).T.reshape(len(plans), *shape)
 
 
