@@ -1,0 +1,120 @@
+"""From the families' fronts to the fleet's: given a design, both objectives are sums over the families."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from sparefront.model.investment import resource_investment
+from sparefront.model.plans import Plans
+from sparefront.model.study import Study
+from sparefront.model.units import Ints, Reals
+from sparefront.search.dominance import front_of
+from sparefront.search.families.designs import Design, designs_of
+from sparefront.search.families.spacing import spaced
+from sparefront.search.families.tasks import FamilyTask, enter_family, figures_of, tasks_by_design
+
+# The families with the largest steps are added plan by plan, which finds the plans between the hull's corners.
+# The others take steps so small that their hull is as good as their front.
+_LUMPY = 64
+_WORKING_GAPS = 0.004, 0.03
+# On one site the exact optimum for a budget is known, and the cheap end is kept within 2% of it.
+_GAPS_ON_ONE_SITE, _GAPS = (0.0115, 0.12), (0.03, 0.06)
+
+
+class _Sum(NamedTuple):
+    figures: Reals  # [point, cost and downtime], a front, cheapest first
+    families: Ints
+    choice: Ints  # [point, family] the row of that family's result
+
+
+def combine_families(study: Study, designs: pl.DataFrame, results: Mapping[str, pl.DataFrame]) -> Plans:
+    """The method's front, cheapest first, from each task's result by its key."""
+    chosen = designs_of(designs)
+    tasks = tasks_by_design(study, chosen)
+    sums = [add_fronts([figures_of(results[task.key]) for task in own]) for own in tasks]
+    figures = np.vstack([own for own, _ in sums])
+    design = np.repeat(np.arange(len(chosen)), [len(own) for own, _ in sums])
+    choice = np.vstack([own for _, own in sums])
+    for number in range(len(chosen) if study.needs.any() else 0):
+        points = np.flatnonzero(design == number)
+        figures[points, 0] += _resource_cost(study, chosen[number], tasks[number], results, choice[points])
+    front = front_of(figures[:, 0], figures[:, 1], design)
+    front = front[spaced(*figures[front].T, *(_GAPS if len(study.sites) > 1 else _GAPS_ON_ONE_SITE))]
+
+    batches = []
+    for run in np.split(front, np.flatnonzero(np.diff(design[front])) + 1):
+        target = np.zeros((len(run), len(study.parts), len(study.sites)), np.int32)
+        supplier = np.tile(chosen[design[run[0]]].supplier, (len(run), 1))
+        batches.append(Plans(target, target - 1, np.ones(target.shape[:2], np.int32), supplier))
+        for family, task in enumerate(tasks[design[run[0]]]):
+            enter_family(batches[-1], task, results[task.key], choice[run, family])
+    return Plans.concatenate(batches)
+
+
+def _resource_cost(
+    study: Study, design: Design, tasks: list[FamilyTask], results: Mapping[str, pl.DataFrame], choice: Ints
+) -> Reals:
+    """Purchases follow the levels that the families took, which may need less than the placement allows."""
+    level = np.ones((len(choice), len(study.parts)), np.int32)
+    for family, task in enumerate(tasks):
+        if study.needs[task.parts].any():
+            level[:, task.parts] = results[task.key]["level"].to_numpy()[choice[:, family]]
+    return study.settings.capital_charge * resource_investment(study, level, np.tile(design.supplier, (len(level), 1)))
+
+
+def add_fronts(fronts: list[Reals]) -> tuple[Reals, Ints]:
+    """The front [point, cost and downtime] of sums of one point of each front, and those points [point, front]."""
+    largest_step = [-np.diff(front, axis=0).prod(axis=1).min(initial=0) for front in fronts]
+    by_step = np.argsort(largest_step, kind="stable")[::-1]
+    sums = [_Sum(fronts[own], own[None], np.arange(len(fronts[own]))[:, None]) for own in by_step[:_LUMPY]]
+    if len(fronts) > _LUMPY:
+        sums.append(_along_hulls(fronts, by_step[_LUMPY:]))
+    if not sums:
+        return np.zeros((1, 2)), np.zeros((1, 0), int)
+    while len(sums) > 1:
+        sums = [*sums[2:], _added(*sums[:2])]
+    return sums[0].figures, sums[0].choice[:, np.argsort(sums[0].families)]
+
+
+def _added(one: _Sum, other: _Sum) -> _Sum:
+    cost, downtime = ((one.figures[:, None, axis] + other.figures[:, axis]).ravel() for axis in (0, 1))
+    # Before sorting, drop the many pairs that a pair in a band of lower downtime beats.
+    left = downtime - downtime[-1]
+    band = (500 * np.log(left / max(left[0], 1e-300) + 1e-9) + 10_400).astype(int)
+    cheapest = np.full(band.max() + 2, np.inf)
+    np.minimum.at(cheapest, band + 1, cost)
+    pairs = np.flatnonzero(cost < np.minimum.accumulate(cheapest)[band])
+    pairs = pairs[_thinned(cost[pairs], downtime[pairs])]
+    first, second = np.divmod(pairs, len(other.figures))
+    choice = np.hstack([one.choice[first], other.choice[second]])
+    return _Sum(np.column_stack([cost[pairs], downtime[pairs]]), np.append(one.families, other.families), choice)
+
+
+def _thinned(cost: Reals, downtime: Reals) -> Ints:
+    front = front_of(cost, downtime, np.arange(len(cost)))
+    return front[np.union1d(spaced(cost[front], downtime[front], *_WORKING_GAPS), len(front) - 1)]
+
+
+def _along_hulls(fronts: list[Reals], families: Ints) -> _Sum:
+    """Marginal analysis: takes the steps of all the families' convex hulls in the order of their price."""
+    hulls = [_hull(fronts[family]) for family in families]
+    steps = np.vstack([np.diff(fronts[family][hull], axis=0) for family, hull in zip(families, hulls, strict=True)])
+    order = np.argsort(steps[:, 0] / -steps[:, 1], kind="stable")
+    cost = sum(fronts[family][0, 0] for family in families) + np.append(0, steps[order, 0].cumsum())
+    # Summed from the far end, so that small downtimes are not differences of large ones.
+    downtime = sum(fronts[family][-1, 1] for family in families) - np.append(steps[order[::-1], 1].cumsum()[::-1], 0)
+    taken = _thinned(cost, downtime)
+    turns = np.split(np.argsort(order), np.cumsum([len(hull) - 1 for hull in hulls])[:-1])
+    choice = [hull[np.searchsorted(np.sort(turn), taken)] for hull, turn in zip(hulls, turns, strict=True)]
+    return _Sum(np.column_stack([cost[taken], downtime[taken]]), families, np.column_stack(choice))
+
+
+def _hull(front: Reals) -> Ints:
+    corners = np.arange(len(front))
+    while True:
+        steps = np.diff(front[corners], axis=0)
+        if not (above := np.flatnonzero(np.diff(steps[:, 0] / -steps[:, 1]) < 0)).size:
+            return corners
+        corners = np.delete(corners, above + 1)

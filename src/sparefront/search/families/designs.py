@@ -1,0 +1,100 @@
+"""What ties the families together: a network and a placement of the resources. Each pair is a *design*.
+
+The best design can change along the front, so a few are kept, each for the prices of downtime at which it matters.
+"""
+
+import math
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+import polars as pl
+
+from sparefront.model.study import Study
+from sparefront.model.units import Flags, Ints, Reals
+from sparefront.search.families.effort import effort_of
+from sparefront.search.families.networks import NetworkSearch, Suppliers, every_network, nearest
+from sparefront.search.families.placements import Placement, PlacementSearch, every_placement, lowest_levels
+from sparefront.search.families.prices import fleet_prices, ladder
+
+_Choice = TypeVar("_Choice")
+_SMALL = 120  # designs x parts up to which every design is searched
+_EVERY_PRICE = 0.0, math.inf
+
+
+class Design(NamedTuple):
+    supplier: Ints  # [site]
+    placement: Placement
+    band: tuple[float, float]  # of prices
+
+
+def designs_of(table: pl.DataFrame) -> list[Design]:
+    return [Design(np.array(network), tuple(placement), (low, high)) for network, placement, low, high in table.rows()]
+
+
+def choose_designs(study: Study) -> pl.DataFrame:
+    most = max(1, _SMALL // max(1, len(study.spares)))
+    networks, placements = every_network(study, most), every_placement(study, most)
+    if not len(study.spares):
+        rows = [(nearest(study, set()), (1,) * len(study.resources), *_EVERY_PRICE)]
+    elif 0 < len(networks) * len(placements) <= most:
+        rows = [(network, placement, *_EVERY_PRICE) for network in networks for placement in placements]
+    else:
+        rows = _searched(study)
+    whole = pl.List(pl.Int64)
+    schema = pl.Schema(
+        {"supplier": whole, "placement": whole, "lowest_price": pl.Float64(), "highest_price": pl.Float64()}
+    )
+    return pl.DataFrame([(list(network), list(placed), *band) for network, placed, *band in rows], schema, orient="row")
+
+
+def _searched(study: Study) -> list[tuple[Suppliers, Placement, float, float]]:
+    effort, prices = effort_of(study), fleet_prices(study)
+    # Whether a bench pays turns at sharper prices than a network does.
+    finer = np.append(0, ladder(prices[1], prices[-1], 2))
+    network = nearest(study, set(range(len(study.sites))))
+    placed: dict[Suppliers, dict[Placement, Reals]] = {}
+
+    def placements(network: Suppliers) -> dict[Placement, Reals]:
+        if not study.needs.any():
+            return {(1,) * len(study.resources): np.zeros(len(finer))}
+        if network not in placed:
+            placed[network] = PlacementSearch(study, np.array(network), finer).run()
+        return placed[network]
+
+    # The levels suit the network that they were chosen on, so a search that ends elsewhere starts again from there.
+    values = {network: np.ones(len(prices))}
+    for _ in range(0 if len(every_network(study, 1)) else 1 + min(effort.level_rounds, 1)):
+        known, start = placements(network), network
+        best = [min(known, key=lambda own: known[own][np.abs(finer - price).argmin()]) for price in prices]
+        values = NetworkSearch(study, prices, start, np.array([lowest_levels(study, own) for own in best])).run()
+        if (network := next(iter(_cover(values, 1, 0)))) == start:
+            break
+
+    rows = []
+    known = placements(network)
+    for rank, (own, serves) in enumerate(_cover(values, effort.networks, effort.tolerance).items()):
+        low, high = _band(prices, serves) if rank else _EVERY_PRICE
+        for placement, suits in _cover(known, effort.placements, effort.tolerance / 2).items():
+            band = max(low, _band(finer, suits)[0]), min(high, _band(finer, suits)[1])
+            if band[0] < band[1]:
+                rows.append((own, placement, *band))
+    return rows
+
+
+def _cover(values: dict[_Choice, Reals], most: int, tolerance: float) -> dict[_Choice, Flags]:
+    """A few choices of which one is near the best at each price, the best all round first, with their prices."""
+    choices, table = list(values), np.array(list(values.values()))
+    regret = (table - table.min(axis=0)) / np.maximum(table.min(axis=0), 1e-9)
+    kept = [int(regret.mean(axis=1).argmin())]
+    while len(kept) < most and (left := regret[kept].min(axis=0)).max() > tolerance:
+        kept.append(int(np.minimum(regret, left).clip(tolerance).sum(axis=1).argmin()))
+    best = regret[kept].argmin(axis=0)
+    return {choices[own]: best == rank for rank, own in enumerate(kept) if (best == rank).any() or not rank}
+
+
+def _band(prices: Reals, serves: Flags) -> tuple[float, float]:
+    """Out to the prices on both sides of those that it serves."""
+    if not serves.any():
+        return _EVERY_PRICE
+    first, last = np.flatnonzero(serves)[[0, -1]]
+    return float(prices[max(first - 1, 0)]), float(np.append(prices, math.inf)[last + 1])

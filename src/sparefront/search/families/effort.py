@@ -1,0 +1,28 @@
+"""What the one setting, `families.effort`, stands for."""
+
+from typing import NamedTuple
+
+from sparefront.model.study import Study
+
+
+class Effort(NamedTuple):
+    prices_a_decade: int  # prices of downtime at which a family's stock is worked out
+    nudges: tuple[float, ...]  # one sweep of marginal analysis each, with inner parts' prices scaled by this
+    level_rounds: int  # of changing one part's level
+    removals_a_part: int  # simulated for each part of a family
+    rounds: int  # of simulating neighbours, at most
+    sample: int  # parts on which networks are compared
+    networks: int  # searched in full, at most
+    placements: int  # of resources, likewise
+    tolerance: float  # a further network or placement must gain this share of the total at some price
+
+
+EFFORTS = {
+    "quick": Effort(2, (1, 1, 1), 0, 1000, 1, 100, 1, 3, 0.01),
+    "normal": Effort(3, (1, 1, 1, 0.4, 1, 2.5, 1), 1, 5000, 12, 200, 3, 6, 0.002),
+    "thorough": Effort(5, (1, 1, 1, 0.4, 1, 2.5, 1, 0.2, 1, 1, 5, 1, 1), 3, 30_000, 30, 1000, 5, 12, 0.0005),
+}
+
+
+def effort_of(study: Study) -> Effort:
+    return EFFORTS[study.settings.families.effort]

@@ -1,0 +1,65 @@
+"""Repair levels for a price of downtime, by dynamic programming over the part graph.
+
+A part's value at each level, stock included, is taken to depend only on the level of the part around it. That makes
+the choice exact and instant on a tree, however large. Common parts are then decided parents first.
+"""
+
+import numpy as np
+
+from sparefront.model.study import Study
+from sparefront.model.units import DISCARD, ECHELONS, Ints, Reals
+from sparefront.search.families.metric import Metric
+from sparefront.search.families.pipelines import summed
+from sparefront.search.level_order import LEVELS, LevelOrder
+
+
+def level_values(metric: Metric, prices: Reals) -> Reals:
+    """[price, part, its parent's level - 1, its level - 1]. They hold for any placement of resources."""
+    study = metric.study
+    repairs = study.allowed[:, :ECHELONS]
+    # As a parent, a part stands at its first repair level from the one in question up, or else at its last.
+    last = np.where(repairs.any(axis=1), (repairs * LEVELS[:ECHELONS]).max(axis=1), DISCARD)
+    from_there = [repairs & (LEVELS[:ECHELONS] >= level) for level in LEVELS[:ECHELONS]]
+    parents = np.array([np.where(open_.any(axis=1), open_.argmax(axis=1) + 1, last) for open_ in from_there])
+    own = np.vstack([parents, np.full(len(study.parts), DISCARD)])
+    values = metric.part_values(np.tile(own, (ECHELONS, 1)), parents.repeat(DISCARD, axis=0), prices)
+    return np.moveaxis(values.reshape(len(prices), ECHELONS, DISCARD, -1), -1, 1)
+
+
+def best_levels(study: Study, values: Reals) -> tuple[Ints, Reals]:
+    """Levels [price, part] among the study's choices, and their total value [price]."""
+    paths, order = study.paths, LevelOrder(study)
+    rate = study.through_rate.sum(axis=1)
+    share = rate / np.maximum(np.bincount(paths.part, rate)[paths.part], 1e-300)
+    own = values[:, paths.part] * share[:, None, None]
+    floor = np.where(study.pinned[:, None] > 0, 1, np.minimum(LEVELS[:ECHELONS], order.highest[:, None]))
+    is_open = (order.choices[:, None] & (floor[..., None] <= LEVELS))[paths.part]
+    inside = np.zeros((len(values), len(paths), DISCARD))  # the best value of all within it; none if it is discarded
+    for layer in paths.layers[:1:-1]:
+        best = np.where(is_open[layer], own[:, layer] + inside[:, layer, None], np.inf).min(axis=-1)
+        inside[..., :ECHELONS] += summed(best, paths.parent[layer], len(paths))
+
+    level = np.ones((len(values), len(study.parts)), np.int8)
+    total, is_removed = np.zeros(len(values)), np.ones((len(values), len(paths)), bool)
+    for depth in range(1, study.depth.max() + 1):
+        here = np.flatnonzero(study.depth[paths.part] == depth)
+        around = level[:, paths.part[paths.parent[here]]]
+        is_removed[:, here] = is_removed[:, paths.parent[here]] & (around != DISCARD)
+        value = np.take_along_axis(own[:, here], around.clip(max=ECHELONS)[..., None, None] - 1, axis=2)[:, :, 0]
+        value, ahead = (
+            summed(amount * is_removed[:, here, None], paths.part[here], len(study.parts))
+            for amount in (value, inside[:, here])
+        )
+        # Of equal levels the highest is taken, which needs the fewest resources.
+        choice = DISCARD - np.where(order.below_parents(level), value + ahead, np.inf)[..., ::-1].argmin(axis=-1)
+        level = np.where(study.depth == depth, choice, level).astype(np.int8)
+        total += np.take_along_axis(value, choice[..., None] - 1, axis=-1).sum(axis=(1, 2))
+    return level, total
+
+
+def level_changes(order: LevelOrder, level: Ints) -> Ints:
+    """[change, part] the levels that differ from these in one part, with the parts inside it raised as needed."""
+    part, other = np.nonzero(order.below_parents(level) & (level[:, None] != LEVELS))
+    changed = np.tile(level, (len(part), 1))
+    changed[np.arange(len(part)), part] = other + 1
+    return order.restored(changed).astype(level.dtype)

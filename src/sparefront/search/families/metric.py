@@ -1,0 +1,131 @@
+"""Multi-indenture VARI-METRIC for a whole study on one network: a plan's figures, and stock for a price of downtime.
+
+Backorders of an inner part lengthen its parents' pipelines. So figures are worked out from the innermost parts up,
+and prices from the equipment down: an inner part's backorder costs what it adds to its parents' costs.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sparefront.model.study import Study
+from sparefront.model.units import Ints, Reals
+from sparefront.search.families.pipelines import Pipelines, Places, summed
+from sparefront.search.families.stocking import Outcome, Stocking, thinned
+
+_AT_ONCE = 12_000  # cases x parts x places; keeps the arrays of a step in the cache
+
+
+class Figures(NamedTuple):
+    """[case, part]"""
+
+    cost: Reals
+    downtime: Reals
+
+
+class Metric:
+    def __init__(self, study: Study, supplier: Ints) -> None:
+        self.study, self.places = study, Places.of(study, supplier)
+        depths = range(1, study.depth.max() + 1)
+        self.layers = [Stocking(self.places, np.flatnonzero(study.depth == depth)) for depth in depths]
+
+    def figures(self, level: Ints, target: Ints) -> Figures:
+        """Of plans with one-for-one ordering: levels [case, part] and targets [case, part, site]."""
+        pieces = [
+            self._upward(flows, self.places.at_places(target[cases]))[0] for cases, flows in self._pieces(level, 8)
+        ]
+        return Figures(*map(np.concatenate, zip(*pieces, strict=True)))
+
+    def stock(self, level: Ints, price: Reals, nudges: Sequence[float]) -> tuple[Ints, Figures]:
+        """Targets [case, part, site] of least cost + price x downtime for each case's levels and price."""
+        pieces = [self._stock(flows, price[cases], nudges) for cases, flows in self._pieces(level, 1)]
+        stock, *figures = map(np.concatenate, zip(*pieces, strict=True))
+        return self.places.at_sites(stock), Figures(*figures)
+
+    def part_values(self, level: Ints, parents_level: Ints, price: Reals) -> Reals:
+        """[price, case, part] a part's own costs plus the price of its backorders, with its best stock.
+
+        Each case's parts are removed and priced as in the case that has `parents_level` for its own levels.
+        """
+        flows = self.places.pipelines(level, parents_level)
+        source = np.array([np.flatnonzero((level == own).all(axis=1))[0] for own in parents_level])
+        values = []
+        for one in price:
+            waiting, value = np.zeros((2, *flows.mean.shape)), flows.cost.copy()
+            prices = np.stack([one * flows.down_days, 0 * flows.down_days])
+            for layer in self.layers:
+                own, parts = _of_parts(flows, layer.parts), layer.parts
+                stock, given = layer.first_guess(own), (own, waiting[:, :, parts])
+                for stride in (1, 0.3):
+                    stock = layer.improved(*given, prices[:, :, parts], stock, stride)
+                outcome = layer.outcome(*given, stock)
+                value[:, parts] += outcome.cost + (outcome.own * prices[:, :, parts]).sum(axis=(0, -1))
+                prices += self._passed_down(
+                    flows, layer, layer.pipeline_price(own, outcome, prices[:, :, parts])[:, source]
+                )
+            values.append(value)
+        return np.array(values)
+
+    def _pieces(self, level: Ints, more: int) -> Iterator[tuple[slice, Pipelines]]:
+        size = max(1, more * _AT_ONCE // (len(self.study.parts) * len(self.places.site)))
+        for first in range(0, len(level), size):
+            cases = slice(first, first + size)
+            distinct, place = distinct_rows(level[cases])
+            yield cases, Pipelines(*(values[place] for values in self.places.pipelines(distinct)))
+
+    def _stock(self, flows: Pipelines, price: Reals, nudges: Sequence[float]) -> tuple[Reals, Reals, Reals]:
+        stock, waiting = np.zeros_like(flows.mean), np.zeros((2, *flows.mean.shape))
+        least, best = np.full(len(price), np.inf), [stock.copy(), *np.zeros((2, *flows.cost.shape))]
+        for sweep, nudge in enumerate(nudges if len(self.layers) > 1 else nudges[:3]):
+            prices = np.stack([price[:, None, None] * flows.down_days, 0 * flows.down_days])
+            for layer in self.layers:
+                own, parts = _of_parts(flows, layer.parts), layer.parts
+                given, start = (own, waiting[:, :, parts]), stock[:, parts] if sweep else layer.first_guess(own)
+                stock[:, parts] = layer.improved(*given, prices[:, :, parts], start, 0.4**sweep)
+                if layer is not self.layers[-1]:
+                    margin = layer.pipeline_price(own, layer.outcome(*given, stock[:, parts]), prices[:, :, parts])
+                    prices += nudge * self._passed_down(flows, layer, margin)
+            figures, waiting = self._upward(flows, stock)
+            value = figures.cost.sum(axis=1) + price * figures.downtime.sum(axis=1)
+            better, least = value < least, np.minimum(value, least)
+            for kept, new in zip(best, (stock, *figures), strict=True):
+                kept[better] = new[better]
+        return best[0], best[1], best[2]
+
+    def _passed_down(self, flows: Pipelines, layer: Stocking, margin: Reals) -> Reals:
+        parent, child = self.study.edges
+        edges = np.flatnonzero(np.isin(parent, layer.parts))
+        by_edge = thinned(margin[:, :, np.searchsorted(layer.parts, parent[edges])], flows.edge_share[:, edges])
+        return self._summed(by_edge, child[edges])
+
+    def _upward(self, flows: Pipelines, stock: Ints | Reals) -> tuple[Figures, Reals]:
+        """Also returns the load of units that wait for inner parts."""
+        parent, child = self.study.edges
+        waiting, cost, downtime = np.zeros((2, *flows.mean.shape)), flows.cost.copy(), np.zeros_like(flows.cost)
+        for layer in self.layers[::-1]:
+            own, parts = _of_parts(flows, layer.parts), layer.parts
+            outcome: Outcome = layer.outcome(own, waiting[:, :, parts], stock[:, parts].astype(float))
+            load = outcome.own
+            cost[:, parts] += outcome.cost
+            downtime[:, parts] = (load[0] * own.down_days).sum(axis=-1)
+            if (edges := np.flatnonzero(np.isin(child, parts))).size:
+                by_edge = thinned(load[:, :, np.searchsorted(parts, child[edges])], flows.edge_share[:, edges])
+                waiting += self._summed(by_edge, parent[edges])
+        return Figures(cost, downtime), waiting
+
+    def _summed(self, by_edge: Reals, part: Ints) -> Reals:
+        two, cases, edges, places = by_edge.shape
+        total = summed(by_edge.reshape(two * cases, edges, places), part, len(self.study.parts))
+        return total.reshape(two, cases, -1, places)
+
+
+def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
+    """The distinct rows in the order in which they come, and each row's place among them."""
+    seen: dict[bytes, int] = {}
+    place = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows], int)
+    return rows[np.unique(place, return_index=True)[1]], place
+
+
+def _of_parts(flows: Pipelines, parts: Ints) -> Pipelines:
+    return Pipelines._make([*(values[:, parts] for values in flows[:-1]), flows.edge_share])

@@ -1,0 +1,137 @@
+"""Which depot supplies which base. Networks are compared by the formulas, on a weighted sample of the assemblies."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from sparefront.model.investment import resource_investment
+from sparefront.model.study import Study
+from sparefront.model.units import Ints, Reals
+from sparefront.scenarios.sampling import stream
+from sparefront.search.families.effort import effort_of
+from sparefront.search.families.levels import best_levels, level_values
+from sparefront.search.families.metric import Metric
+from sparefront.search.families.prices import unit_costs
+
+Suppliers = tuple[int, ...]
+
+_ALL_NETWORKS = 32  # up to this many, each is valued
+_ROUNDS = 3  # of moving single bases
+
+
+def every_network(study: Study, most: int) -> list[Suppliers]:
+    """None if there are more than `most`."""
+    choices = [own.tolist() for own in study.network.suppliers]
+    return list(itertools.product(*choices)) if math.prod(map(len, choices)) <= most else []
+
+
+def nearest(study: Study, depots: set[int]) -> Suppliers:
+    """Each site on its quickest lane to one of these depots, or to any if it has none to them."""
+    network, hours = study.network, study.lane_hours.mean(axis=0)
+    return tuple(
+        min(choices.tolist(), key=lambda up: (up not in depots, hours[network.lane[site, up]]))
+        for site, choices in enumerate(network.suppliers)
+    )
+
+
+def sample_assemblies(study: Study) -> tuple[Study, Ints, Reals]:
+    """A study of some first-level parts and all within them, its parts' numbers, and a weight for each.
+
+    This is priority sampling (Duffield, Lund and Thorup 2007), by the money at stake. Each assembly's draw comes from
+    its id, so an edit to one part hardly ever changes which others are taken.
+    """
+    paths, rate = study.paths, study.through_rate.sum(axis=1)
+    below = np.flatnonzero(paths.depth > 0)
+    roots, root = np.unique(paths.part[paths.steps[below, 1]], return_inverse=True)
+    wanted = math.ceil(effort_of(study).sample * len(roots) / len(study.spares))
+    if len(roots) <= 1.5 * wanted:
+        return *study.subset(study.spares), np.ones(1)
+    cost = unit_costs(study)[np.searchsorted(study.spares, paths.part[below])]
+    stake = np.bincount(root, cost * (rate[below] + np.sqrt(rate[below]))) + 1e-9
+    priority = stake / np.array([1 - stream(study.settings.seed, "sample", study.parts[own]).random() for own in roots])
+    threshold = np.sort(priority)[-wanted - 1]
+    weight = np.zeros(len(study.parts))
+    weight[roots] = (priority > threshold) * np.maximum(1, threshold / stake)
+    sample, parts = study.subset(np.unique(paths.part[below][weight[roots][root] > 0]))
+    flow = sample.through_rate.sum(axis=1) + 1e-12
+    of_path = weight[parts][sample.paths.part[sample.paths.steps[:, 1]]]
+    return sample, parts, np.bincount(sample.paths.part, flow * of_path) / np.bincount(sample.paths.part, flow)
+
+
+class NetworkSearch:
+    """`lowest` [price, part] are the limits that the resources' placement puts on the levels at each price."""
+
+    def __init__(self, study: Study, prices: Reals, start: Suppliers, lowest: Ints) -> None:
+        self.study, self.prices, self.start = study, prices, start
+        self.sample, parts, self.weight = sample_assemblies(study)
+        values = level_values(Metric(self.sample, np.array(start)), prices)
+        limited = (replace(self.sample, lowest_level=own[parts]) for own in lowest)
+        self.level = np.vstack([best_levels(own, values[[price]])[0] for price, own in enumerate(limited)])
+        # For counting resources, each part stands at the lowest level that is left to it.
+        self.equipped = np.array([replace(study, lowest_level=own).level_choices.argmax(axis=1) + 1 for own in lowest])
+        self.values: dict[Suppliers, Reals] = {}
+
+    def value(self, network: Suppliers) -> Reals:
+        """[price] cost + price x downtime with the best stock."""
+        if network not in self.values:
+            supplier = np.array(network)
+            figures = Metric(self.sample, supplier).stock(self.level, self.prices, (1, 1))[1]
+            bought = resource_investment(self.study, self.equipped, np.tile(supplier, (len(self.prices), 1)))
+            value = ((figures.cost + self.prices[:, None] * figures.downtime) * self.weight).sum(axis=1)
+            self.values[network] = value + self.study.settings.capital_charge * bought
+        return self.values[network]
+
+    def run(self) -> dict[Suppliers, Reals]:
+        """All the networks that the search met, with their values."""
+        for network in (every := every_network(self.study, _ALL_NETWORKS)) or [self.start]:
+            self.value(network)
+        if not every:
+            self._choose_depots()
+            self._move_bases()
+        return self.values
+
+    def _regret(self, network: Suppliers) -> float:
+        return float((self.value(network) / np.maximum(self.values[self.start], 1e-9)).mean())
+
+    def _choose_depots(self) -> None:
+        """Opening or closing a hub moves many bases at once, which no move of one base would find."""
+        depots = {*self.study.network.hubs.tolist(), self.study.network.top}
+
+        def regret(open_: set[int]) -> float:
+            return self._regret(nearest(self.study, open_))
+
+        for open_ in (depots, min(({depot} for depot in sorted(depots)), key=regret)):
+            while (best := min(open_, *(open_ ^ {depot} for depot in sorted(depots)), key=regret)) != open_:
+                open_ = best
+
+    def _move_bases(self) -> None:
+        for _ in range(_ROUNDS):
+            here = min(self.values, key=self._regret)
+            moves = sorted(self._moves(here), key=lambda move: self._regret(_with(here, *move)))
+            for price in range(len(self.prices)):
+                # Each price takes all the moves that gain there at once, and each base its best.
+                gains = {move: self.value(here)[price] - self.value(_with(here, *move))[price] for move in moves}
+                together = here
+                for move in sorted((move for move in moves if gains[move] > 0), key=gains.__getitem__):
+                    together = _with(together, *move)
+                self.value(together)
+            together = here
+            for move in moves:
+                if self._regret(_with(here, *move)) < self._regret(here):
+                    together = min(together, _with(together, *move), key=self._regret)
+            if min(self.values, key=self._regret) == here:
+                return
+
+    def _moves(self, network: Suppliers) -> Iterator[tuple[int, int]]:
+        """To an open depot, and only to the three quickest of those."""
+        lanes, hours = self.study.network, self.study.lane_hours.mean(axis=0)
+        for site, choices in enumerate(lanes.suppliers):
+            open_ = sorted((up for up in choices.tolist() if up in network), key=lambda up: hours[lanes.lane[site, up]])
+            yield from ((site, up) for up in open_[:3] if up != network[site])
+
+
+def _with(network: Suppliers, site: int, supplier: int) -> Suppliers:
+    return *network[:site], supplier, *network[site + 1 :]
