@@ -127,8 +127,8 @@ def test_the_network_the_resources_and_the_changes_follow_the_plan(page, out):
     assert f"Closed under this plan: {HUB}" in page.text_content("#network-body")
     assert cells(page, "#resources") == [[BENCH, DEPOT, "200", MARKUP]]
     best = table(out / "analysis" / "unit_changes.parquet").row(0, named=True)
-    expected = [best["site"], "0 → 1", f"−{amount(-best['downtime_change'])}", f"+{amount(best['cost_change'])}"]
-    assert cells(page, "#changes-body")[0][3:7] == expected
+    expected = [best["site"], f"−{amount(-best['downtime_change'])}", f"+{amount(best['cost_change'])}"]
+    assert cells(page, "#changes-body")[0][2:5] == expected
     page.click("[data-mark='least downtime']")
     assert page.locator("#network-body .branch .branch .site b").all_text_contents() == [HUB, SOUTH]
     assert cells(page, "#resources") == [[BENCH, NORTH, "300", MARKUP], [BENCH, SOUTH, "300", MARKUP]]
@@ -225,7 +225,7 @@ def free_and_never_down():
 
 
 def sixty_sites():
-    study = random_study(5, spares=2, echelons=3, bases=57, resources=1)
+    study = random_study(5, spares=2, echelons=2, bases=59, resources=1)
     plans = random_plans(study, 0)
     return study, replace(plans, reorder=plans.target - 1)
 

@@ -85,7 +85,7 @@ def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(tmp_path, monkeypatch)
 
 def test_names_stand_in_the_figures_as_typed(out):
     drivers = texts(out / "figures" / "downtime_drivers.svg")
-    assert {"$x^{$", "Ölfilter", NORTH, SOUTH, f"{MARKUP} {NAMES[MARKUP]}", f"{FORMULA} {NAMES[FORMULA]}"} < set(
+    assert {"$x^{$", "Ölfilter", NORTH, SOUTH, f"{MARKUP} ({NAMES[MARKUP]})", f"{FORMULA} ({NAMES[FORMULA]})"} < set(
         drivers
     )
     assert {DEPOT, NORTH, SOUTH} < set(texts(out / "figures" / "network.svg"))

@@ -12,8 +12,9 @@ from sparefront.model.units import Ints
 PERIODS = 10
 
 _WORK = 1e8  # removals x plans: a few seconds of the evaluator
+_LEAST_REMOVALS = 3000  # starting on a family takes as long as so many would
 _CELLS = 2e7  # stock policies, or figures by scenario and period, held at once
-_LEAST_SLOTS = 64  # for all the plans together: two batches of the evaluator
+_LEAST_SLOTS = 48  # for all the plans together
 _LEAST_SLOTS_A_PLAN = 10
 
 
@@ -34,8 +35,7 @@ def slots_a_plan(study: Study, plans: Plans) -> int:
     """How many variants of each plan may be evaluated in the search for the best changes of one unit."""
     if len(plans) <= _plans_that_fit(study) and _work(study, plans) <= _WORK:
         return 2 * len(study.spares) * len(study.sites) + 1
-    removals = max(study.expected_removals.sum() * study.settings.validation_scenarios, 1)
-    slots = max(min(_WORK / removals, _CELLS / plans.target[0].size), _LEAST_SLOTS)
+    slots = max(min(_WORK / sum(_removals(study)), _CELLS / plans.target[0].size), _LEAST_SLOTS)
     return max(int(slots) // len(plans), _LEAST_SLOTS_A_PLAN)
 
 
@@ -59,8 +59,14 @@ def _plans_that_fit(study: Study) -> int:
 
 def _work(study: Study, plans: Plans) -> float:
     """Along a front a family has few distinct plans, and each is evaluated once."""
-    slots, removals = _slots_needed(study), study.expected_removals * study.settings.validation_scenarios
+    slots = _slots_needed(study)
     return sum(
-        len(plans.of_parts(family).distinct()[0]) * (slots[family].max() + PERIODS) * removals[family].sum()
-        for family in study.families
+        len(plans.of_parts(family).distinct()[0]) * (slots[family].max() + PERIODS) * removals
+        for family, removals in zip(study.families, _removals(study), strict=True)
     )
+
+
+def _removals(study: Study) -> list[float]:
+    """Each family's, in all the validation scenarios."""
+    removals = study.expected_removals * study.settings.validation_scenarios
+    return [max(removals[family].sum(), _LEAST_REMOVALS) for family in study.families]

@@ -36,7 +36,8 @@ def answer(found: Findings) -> list[str]:
     paragraphs = [
         f"{opening} costs {amount(balanced['cost'])} over {window(found.study)}, takes an investment of "
         f"{amount(balanced['investment'])} and {_gives(balanced, unit)}.",
-        " ".join(filter(None, [_range(found, unit), _largest_driver(found, balanced)])),
+        " ".join(filter(None, [_why_balanced(found.front), _largest_driver(found, balanced)])),
+        _range(found.front, unit),
         _today(found, unit) if CURRENT in found.marked else "",
     ]
     return [paragraph for paragraph in paragraphs if paragraph]
@@ -53,19 +54,22 @@ def _costs(plan: Row) -> str:
     return f"costs {amount(plan['cost'])} (investment {amount(plan['investment'])})"
 
 
-def _range(found: Findings, unit: str) -> str:
-    front = found.front
+def _range(front: pl.DataFrame, unit: str) -> str:
     if len(front) == 1:
         return ""
     first, last = front.row(0, named=True), front.row(-1, named=True)
-    text = (
+    return (
         f"There are {len(front):,} plans to choose from. The cheapest {_costs(first)} and {_gives(first, unit)}. "
         f"The dearest {_costs(last)} and {_gives(last, unit)}."
     )
-    if len(front) == 2:
-        return text
-    among = f"Above {USABLE_AVAILABILITY:.0%} availability, the" if len(usable_plans(front)) < len(front) else "The"
-    return f"{text} {among} balanced plan is where the curve bends: beyond it, money buys much less."
+
+
+def _why_balanced(front: pl.DataFrame) -> str:
+    if len(front) < 3:
+        return ""
+    some = len(usable_plans(front)) < len(front)
+    among = f"Among the plans with at least {USABLE_AVAILABILITY:.0%} availability, it" if some else "It"
+    return f"{among} marks the point of diminishing returns."
 
 
 def _largest_driver(found: Findings, plan: Row) -> str:
@@ -86,7 +90,7 @@ def _today(found: Findings, unit: str) -> str:
         sentences.append("No plan found has less downtime for that cost.")
     if same_downtime and same_downtime["cost"] < today["cost"] * (1 - 1e-9):
         saved = amount(today["cost"] - same_downtime["cost"])
-        sentences.append(f"With no more downtime, {same_downtime['plan']} {_costs(same_downtime)}: {saved} less.")
+        sentences.append(f"With no more downtime, {same_downtime['plan']} {_costs(same_downtime)}, saving {saved}.")
     else:
         sentences.append("No plan found matches its downtime for less.")
     return " ".join(sentences)

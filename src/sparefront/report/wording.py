@@ -49,7 +49,7 @@ def part_names(study: Study) -> list[str | None]:
 
 def part_labels(study: Study) -> list[str]:
     return [
-        part if name is None else f"{part} {name}" for part, name in zip(study.parts, part_names(study), strict=True)
+        part if name is None else f"{part} ({name})" for part, name in zip(study.parts, part_names(study), strict=True)
     ]
 
 

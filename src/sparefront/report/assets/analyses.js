@@ -52,10 +52,10 @@ function showChanges(plan, choose) {
   const rows = (step) => changes.filter((row) => row.step === step && (step < 0 || row.downtime_change < -1e-9))
     .map((row) => ({ ...row, ...partCells(row.part) }));
   const list = (step) => table([
-    { key: "rank", title: "Rank", format: whole }, ...PART_COLUMNS, { key: "site", title: "Site" },
-    { key: "target", title: "Target", format: (target) => `${target - step} → ${target}` },
+    ...PART_COLUMNS, { key: "site", title: "Site" },
     { key: "downtime_change", title: DOWNTIME_TITLE, format: signed },
     { key: "cost_change", title: "Cost", format: signed }, { key: "investment_change", title: "Investment", format: signed },
+    { key: "target", title: "Target", format: (target) => `${target - step} → ${target}` }, { key: "rank", title: "Rank", format: whole },
   ], { pageSize: 6 }).show(rows(step));
   const largest = rows(1).sort((a, b) => a.downtime_change - b.downtime_change)[0];
   const portion = (change, total) => `${amount((100 * Math.abs(change)) / total)}%`;

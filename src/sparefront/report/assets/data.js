@@ -31,7 +31,7 @@ function policy(plan, part) {
 }
 
 const partCells = (part) => ({ part: study.parts[part], name: study.names[part] });
-const partLabel = (part) => study.parts[part] + (study.names[part] === null ? "" : ` ${study.names[part]}`);
+const partLabel = (part) => study.parts[part] + (study.names[part] === null ? "" : ` (${study.names[part]})`);
 const isOpen = (plan, site) => !sites[site].hub || plan.supplier.includes(site);
 const supplierOf = (plan, site) => sites[plan.supplier[site]]?.site ?? null;
 

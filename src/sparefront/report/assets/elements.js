@@ -20,7 +20,7 @@ const card = (heading, ...children) => el("div", { class: "card" }, el("h3", {},
 
 // Rows are [label, value]. Beyond the first few, and for what the rows leave of the total, there is one line.
 function bars(rows, total, { format = amount, rest = "All others", first = 10 } = {}) {
-  const shown = rows.length <= first + 1 ? rows : rows.slice(0, first);
+  const shown = rows.length <= first + 2 ? rows : rows.slice(0, first);
   const left = total - sum(shown.map((row) => row[1]));
   const all = left > total * 1e-9 ? [...shown, [rest, left, "rest"]] : shown;
   if (!all.length) return note("None.");

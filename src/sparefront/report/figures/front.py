@@ -31,14 +31,14 @@ def front(found: Findings) -> Figure:
         axes.hlines(plans["downtime"], plans["cost_low"], plans["cost_high"], BLUE, alpha=0.5)
     dots = {"marker": "o", "markersize": 4 if few else 2, "markeredgewidth": 0}
     sns.lineplot(plans, x="cost", y="downtime", estimator=None, color=BLUE, linewidth=1, ax=axes, **dots)
-    for mark, plan in found.marked.items():
-        marker, colour = _MARKERS[mark]
-        label = f"{mark.capitalize()}: cost {amount(plan['cost'])}, investment {amount(plan['investment'])}"
+    for marks in found.marks.values():
+        plan, (marker, colour) = found.marked[marks[0]], _MARKERS[marks[0]]
+        label = f"{', '.join(marks).capitalize()}: cost {amount(plan['cost'])}, investment {amount(plan['investment'])}"
         axes.plot(plan["cost"], plan["downtime"], marker, color=colour, markeredgecolor=INK, markersize=7, label=label)
     style.scaled(axes, "x", found.figures["cost"], style.cost_label(found.study))
     style.scaled(axes, "y", found.figures["downtime"], style.downtime_label(found.study))
     axes.set_title(f"The front, with 95% intervals from {found.study.settings.validation_scenarios:,} fresh scenarios")
-    figure.legend(loc="outside lower center", ncols=2, fontsize=8)
+    figure.legend(loc="outside lower center", ncols=2 if len(found.marks) == len(found.marked) else 1, fontsize=8)
     return figure
 
 

@@ -32,21 +32,21 @@ def runs(found: Findings) -> Figure:
 
 def convergence(found: Findings) -> Figure:
     history = found.result("convergence")
-    figure = style.new_figure(3.8)
-    axes, label = figure.subplots(), "Short of the merged front (% of hypervolume)"
-    axes.set_title("Convergence of the paper method")
     if history.is_empty():
-        text = "Only the paper method works in generations,\nand this study did not run it."
-        axes.text(0.5, 0.5, text, ha="center", va="center", color=INK, transform=axes.transAxes)
-        axes.set(xticks=[], yticks=[], xlabel="Generation (number)", ylabel=label)
+        figure = style.new_figure(0.6)
+        text = "There is no convergence to show: only the paper method has generations, and it was not run."
+        figure.text(0.5, 0.5, text, ha="center", va="center", color=INK)
         return figure
+    figure = style.new_figure(3.8)
+    axes = figure.subplots()
+    axes.set_title("Convergence of the paper method")
     for (run,), own in history.partition_by("run", as_dict=True).items():
         name = "Each run" if run == 1 else None
         axes.plot(own["generation"], own["difference_percent"], color=GREY, linewidth=0.6, label=name)
     median = history.group_by("generation").agg(pl.median("difference_percent")).to_dict(as_series=False)
     dots = {"marker": "o" if len(median["generation"]) < 5 else "", "label": "Median of the runs"}
     sns.lineplot(median, x="generation", y="difference_percent", estimator=None, color=ORANGE, lw=2, ax=axes, **dots)
-    style.scaled(axes, "y", history["difference_percent"].clip(0), label.replace(" (", "\n("))
+    style.scaled(axes, "y", history["difference_percent"].clip(0), "Short of the merged front\n(% of hypervolume)")
     axes.locator_params("x", integer=True, min_n_ticks=1)
     axes.set_xlabel("Generation (number)")
     return figure
