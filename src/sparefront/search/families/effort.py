@@ -7,7 +7,7 @@ from sparefront.model.study import Study
 
 class Effort(NamedTuple):
     prices_a_decade: int  # prices of downtime at which a family's stock is worked out
-    nudges: tuple[float, ...]  # one sweep of marginal analysis each, with inner parts' prices scaled by this
+    sweeps: int  # of marginal analysis, down the part graph and back
     level_rounds: int  # of changing one part's level
     removals_a_part: int  # simulated for each part of a family
     rounds: int  # of simulating neighbours, at most
@@ -18,9 +18,9 @@ class Effort(NamedTuple):
 
 
 EFFORTS = {
-    "quick": Effort(2, (1, 1, 1), 0, 1000, 1, 100, 1, 3, 0.01),
-    "normal": Effort(3, (1, 1, 1, 0.4, 1, 2.5, 1), 1, 5000, 12, 200, 3, 6, 0.002),
-    "thorough": Effort(5, (1, 1, 1, 0.4, 1, 2.5, 1, 0.2, 1, 1, 5, 1, 1), 3, 30_000, 30, 1000, 5, 12, 0.0005),
+    "quick": Effort(2, 2, 0, 1000, 1, 100, 1, 3, 0.01),
+    "normal": Effort(3, 4, 1, 5000, 12, 200, 3, 6, 0.002),
+    "thorough": Effort(5, 7, 3, 30_000, 30, 1000, 5, 12, 0.0005),
 }
 
 

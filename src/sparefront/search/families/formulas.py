@@ -67,12 +67,12 @@ def corners(metric: Metric, prices: Reals) -> Candidates:
         tried[which[probe], np.arange(len(prices))] = True
     choice, price = np.nonzero(tried)
     # At price 0, a trace of a price keeps stock that is free.
-    found = _stocked(metric, levels[choice], np.maximum(prices[price], 1e-9), effort.nudges)
+    found = _stocked(metric, levels[choice], np.maximum(prices[price], 1e-9), effort.sweeps)
     return found.pick(found.front())
 
 
-def _stocked(metric: Metric, level: Ints, price: Reals, nudges: tuple[float, ...]) -> Candidates:
-    target, figures = metric.stock(level, price, nudges)
+def _stocked(metric: Metric, level: Ints, price: Reals, sweeps: int) -> Candidates:
+    target, figures = metric.stock(level, price, sweeps)
     return Candidates(_plans(metric, level, target), np.column_stack([figure.sum(axis=1) for figure in figures]))
 
 
@@ -86,7 +86,7 @@ def _with_better_levels(metric: Metric, order: LevelOrder, levels: Ints, prices:
     def values(tried: list[Ints]) -> list[Reals]:
         counts = [len(some) for some in tried]
         price = prices.repeat(counts)
-        figures = _stocked(metric, np.concatenate(tried), price, (1, 1)).figures
+        figures = _stocked(metric, np.concatenate(tried), price, 2).figures
         return np.split(figures[:, 0] + price * figures[:, 1], np.cumsum(counts)[:-1])
 
     tried = [np.vstack([level, level_changes(order, level)]) for level in levels]

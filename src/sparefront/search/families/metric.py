@@ -4,7 +4,7 @@ Backorders of an inner part lengthen its parents' pipelines. So figures are work
 and prices from the equipment down: an inner part's backorder costs what it adds to its parents' costs.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -37,9 +37,9 @@ class Metric:
         ]
         return Figures(*map(np.concatenate, zip(*pieces, strict=True)))
 
-    def stock(self, level: Ints, price: Reals, nudges: Sequence[float]) -> tuple[Ints, Figures]:
+    def stock(self, level: Ints, price: Reals, sweeps: int) -> tuple[Ints, Figures]:
         """Targets [case, part, site] of least cost + price x downtime for each case's levels and price."""
-        pieces = [self._stock(flows, price[cases], nudges) for cases, flows in self._pieces(level, 1)]
+        pieces = [self._stock(flows, price[cases], sweeps) for cases, flows in self._pieces(level, 1)]
         stock, *figures = map(np.concatenate, zip(*pieces, strict=True))
         return self.places.at_sites(stock), Figures(*figures)
 
@@ -50,22 +50,24 @@ class Metric:
         """
         flows = self.places.pipelines(level, parents_level)
         source = np.array([np.flatnonzero((level == own).all(axis=1))[0] for own in parents_level])
-        values = []
-        for one in price:
-            waiting, value = np.zeros((2, *flows.mean.shape)), flows.cost.copy()
-            prices = np.stack([one * flows.down_days, 0 * flows.down_days])
-            for layer in self.layers:
-                own, parts = _of_parts(flows, layer.parts), layer.parts
-                stock, given = layer.first_guess(own), (own, waiting[:, :, parts])
-                for stride in (1, 0.3):
-                    stock = layer.improved(*given, prices[:, :, parts], stock, stride)
-                outcome = layer.outcome(*given, stock)
-                value[:, parts] += outcome.cost + (outcome.own * prices[:, :, parts]).sum(axis=(0, -1))
-                prices += self._passed_down(
-                    flows, layer, layer.pipeline_price(own, outcome, prices[:, :, parts])[:, source]
-                )
-            values.append(value)
-        return np.array(values)
+        pieces = np.array_split(price, min(len(price), -(-len(price) * flows.mean.size // _AT_ONCE)))
+        return np.concatenate([self._part_values(flows, source, some) for some in pieces])
+
+    def _part_values(self, flows: Pipelines, source: Ints, price: Reals) -> Reals:
+        cases = len(source)
+        flows = Pipelines(*(values[np.tile(np.arange(cases), len(price))] for values in flows))
+        source = (source + cases * np.arange(len(price))[:, None]).ravel()
+        value, prices = flows.cost.copy(), _downtime_prices(flows, price.repeat(cases))
+        for layer in self.layers:
+            own, parts = _of_parts(flows, layer.parts), layer.parts
+            stock, given = layer.first_guess(own), (own, np.zeros((2, *own.mean.shape)))
+            for stride in (1, 0.3):
+                stock = layer.improved(*given, prices[:, :, parts], stock, stride)
+            outcome = layer.outcome(*given, stock)
+            value[:, parts] += outcome.cost + (outcome.own * prices[:, :, parts]).sum(axis=(0, -1))
+            margin = layer.pipeline_price(own, outcome, prices[:, :, parts])
+            prices += self._passed_down(flows, layer, margin[:, source])
+        return value.reshape(len(price), cases, -1)
 
     def _pieces(self, level: Ints, more: int) -> Iterator[tuple[slice, Pipelines]]:
         size = max(1, more * _AT_ONCE // (len(self.study.parts) * len(self.places.site)))
@@ -74,18 +76,18 @@ class Metric:
             distinct, place = distinct_rows(level[cases])
             yield cases, Pipelines(*(values[place] for values in self.places.pipelines(distinct)))
 
-    def _stock(self, flows: Pipelines, price: Reals, nudges: Sequence[float]) -> tuple[Reals, Reals, Reals]:
+    def _stock(self, flows: Pipelines, price: Reals, sweeps: int) -> tuple[Reals, Reals, Reals]:
         stock, waiting = np.zeros_like(flows.mean), np.zeros((2, *flows.mean.shape))
         least, best = np.full(len(price), np.inf), [stock.copy(), *np.zeros((2, *flows.cost.shape))]
-        for sweep, nudge in enumerate(nudges if len(self.layers) > 1 else nudges[:3]):
-            prices = np.stack([price[:, None, None] * flows.down_days, 0 * flows.down_days])
+        for sweep in range(sweeps):
+            prices = _downtime_prices(flows, price)
             for layer in self.layers:
                 own, parts = _of_parts(flows, layer.parts), layer.parts
                 given, start = (own, waiting[:, :, parts]), stock[:, parts] if sweep else layer.first_guess(own)
                 stock[:, parts] = layer.improved(*given, prices[:, :, parts], start, 0.4**sweep)
                 if layer is not self.layers[-1]:
                     margin = layer.pipeline_price(own, layer.outcome(*given, stock[:, parts]), prices[:, :, parts])
-                    prices += nudge * self._passed_down(flows, layer, margin)
+                    prices += self._passed_down(flows, layer, margin)
             figures, waiting = self._upward(flows, stock)
             value = figures.cost.sum(axis=1) + price * figures.downtime.sum(axis=1)
             better, least = value < least, np.minimum(value, least)
@@ -125,6 +127,11 @@ def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
     seen: dict[bytes, int] = {}
     place = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows], int)
     return rows[np.unique(place, return_index=True)[1]], place
+
+
+def _downtime_prices(flows: Pipelines, price: Reals) -> Reals:
+    """The price of each load of own backorders, counting only the equipment that waits for them."""
+    return np.stack([price[:, None, None] * flows.down_days, 0 * flows.down_days])
 
 
 def _of_parts(flows: Pipelines, parts: Ints) -> Pipelines:

@@ -78,7 +78,7 @@ class NetworkSearch:
         """[price] cost + price x downtime with the best stock."""
         if network not in self.values:
             supplier = np.array(network)
-            figures = Metric(self.sample, supplier).stock(self.level, self.prices, (1, 1))[1]
+            figures = Metric(self.sample, supplier).stock(self.level, self.prices, 2)[1]
             bought = resource_investment(self.study, self.equipped, np.tile(supplier, (len(self.prices), 1)))
             value = ((figures.cost + self.prices[:, None] * figures.downtime) * self.weight).sum(axis=1)
             self.values[network] = value + self.study.settings.capital_charge * bought
