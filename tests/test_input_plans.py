@@ -90,6 +90,11 @@ def test_an_id_may_hold_the_mark_that_separates_a_path(tmp_path):
     assert read_failures(odd, log).path.tolist() == [1, 1]
 
 
+def test_an_id_guarded_against_spreadsheets_is_known(tmp_path):
+    odd = load_study(write(tmp_path, {"parts": "part,failures_per_year,lead_days\n=1+1,1,5\n"}))
+    assert read_plans(odd, saved(tmp_path, "part,site,target\n'=1+1,BASE,3\n"))[1].target.ravel().tolist() == [3, 0]
+
+
 def test_a_failure_after_the_window_is_left_out_with_a_warning(clean, tmp_path, caplog):
     assert len(read_failures(clean, saved(tmp_path, LOG_TEXT.replace("2,7,", "2,9000,")))) == 3
     assert_says(caplog.text, "row 3", "after the window")

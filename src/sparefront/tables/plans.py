@@ -70,6 +70,11 @@ def check_plan_cells(table: Table, parts: Sequence[str], sites: Sequence[str]) -
     dashes = [text for text in table["supplier"].drop_nulls().unique() if text.lower() in PLACEHOLDERS]
     if dashes := [text for text in dashes if text not in sites]:
         table.frame = table.frame.with_columns(pl.col("supplier").replace(dashes, [None] * len(dashes)))
+    for column, ids in (("part", parts), ("site", sites), ("supplier", sites)):
+        marked = {text for text in ids if text[0] == "'"}
+        # A list saved from the report has an apostrophe before an id that would run as a formula.
+        if guarded := {f"'{text}": text for text in ids if text[0] in "=+-@" and f"'{text}" not in marked}:
+            table.frame = table.frame.with_columns(pl.col(column).replace(guarded))
     table.refuse_unknown("part", parts, "a part of the study")
     table.refuse_unknown("site", sites, "a site of the study")
     table.refuse_unknown("supplier", sites, "a site of the study")
