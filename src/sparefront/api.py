@@ -6,6 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from sparefront.errors import InputError
+from sparefront.model.build import build_study
 from sparefront.model.study import Study
 from sparefront.pipeline.launch import run_workflow
 from sparefront.pipeline.prepare import refuse_study_in_results
@@ -63,7 +64,9 @@ def run(
 
     The frame is empty if Snakemake's options, such as --dry-run, leave the front unmade.
     """
-    if not isinstance(study, Study):
+    if isinstance(study, Study):
+        study = build_study(study.tables, study.settings)  # as the jobs will, even if the caller has replaced a field
+    else:
         refuse_study_in_results(Path(study), Path(out))
     front = run_workflow(_loaded(study, overrides), Path(out), cores, snakemake_options)
     return read_table(front) if front else pl.DataFrame()
