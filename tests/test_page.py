@@ -50,13 +50,13 @@ def browser():
 def visit(browser):
     context, events = browser.new_context(offline=True), []
 
-    def open_page(out, width=1280):
+    def open_page(out, width=1280, fragment=""):
         page, address = context.new_page(), (out / "report.html").as_uri()
         page.set_viewport_size({"width": width, "height": 900})
         page.on("console", lambda message: events.append(message.text))
         page.on("pageerror", events.append)
         page.on("request", lambda request: request.url == address or events.append(request.url))
-        page.goto(address)
+        page.goto(address + fragment)
         page.wait_for_selector("#figure-cost")
         return page
 
@@ -119,6 +119,10 @@ def test_a_click_on_the_chart_shows_that_plan(page, out, front):
         assert sum(bars(page, "#cost-by-kind").values()) == pytest.approx(plan["cost"])
         bad_year = table(out / "analysis" / "bad_years.parquet").filter(plan=plan["plan"])
         assert cells(page, "#risk-body")[1][2] == amount(bad_year["downtime"].item())
+
+
+def test_the_address_may_name_a_plan(visit, out, front):
+    assert_shows(visit(out, fragment="#plan=families-002"), front[1])
 
 
 def test_the_network_the_resources_and_the_changes_follow_the_plan(page, out):

@@ -99,6 +99,24 @@ def test_a_run_draws_each_figure_with_units(finished, name):
     assert imread(path.with_suffix(".png")).std() > 0.02
 
 
+def test_the_answer_comes_first_and_compares_with_the_current_plan(out, book):
+    marks = dict(table(out / "analysis" / "marks.parquet").rows())
+    front, today = table(out / "front.parquet"), table(out / "analysis" / "current.parquet").row(0, named=True)
+    balanced, same_cost, same_downtime = (
+        front.filter(plan=marks[mark]).row(0, named=True) for mark in ("balanced", "same cost", "same downtime")
+    )
+    assert today["investment"] == 4 * sum(PRICES.values()) + 200
+    page = (out / "report.html").read_text(encoding="utf-8").partition("Choose a plan")[0]
+    summary = " ".join(str(row[0]) for row in book["Summary"].values)
+    for words in (
+        f"{balanced['plan']}, costs {balanced['cost']:,.0f} over 365 days",
+        f"investment of {balanced['investment']:,.0f}",
+        f"{same_cost['plan']} has {100 - 100 * same_cost['downtime'] / today['downtime']:.3g}% less downtime",
+        f"saving {today['cost'] - same_downtime['cost']:,.0f}.",
+    ):
+        assert words in page and words in summary
+
+
 def test_numbers_in_words():
     values = [0, 1e-12, 0.012345, 1.5, 45.67, 100, 7890.4, -250, 12_344_000, 2.5e9]
     assert list(map(amount, values)) == ["0", "0", "0.0123", "1.5", "45.7", "100", "7,890", "-250", "12.34M", "2.5B"]

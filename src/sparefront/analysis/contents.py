@@ -92,8 +92,9 @@ def _differences(study: Study, plans: Plans, old: int, new: int) -> dict[str, pl
         | {f"{end}_target": plans.target[plan, part, site] for end, plan in ends.items()}
         | {f"{end}_reorder": plans.reorder[plan, part, site] for end, plan in ends.items()}
     )
+    stock = stock.with_columns(value_change=(stock["to_target"] - stock["from_target"]) * study.unit_price[part])
     return {
         "supplier": pl.DataFrame({"site": pl.Series(study.sites)} | suppliers).filter(moved),
         "level": pl.DataFrame({"part": labels(study.parts, relevelled)} | levels),
-        "stock": stock.with_columns(value_change=(stock["to_target"] - stock["from_target"]) * study.unit_price[part]),
+        "stock": stock.sort(-pl.col("value_change").abs(), maintain_order=True),
     }

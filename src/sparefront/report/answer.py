@@ -43,6 +43,13 @@ def answer(found: Findings) -> list[str]:
     return [paragraph for paragraph in paragraphs if paragraph]
 
 
+def _briefly(plan: Row, unit: str) -> str:
+    """Availability alone, unless it is too near either end to say much."""
+    if 0 < (plan["availability"] or 0) < 0.9999:
+        return f"gives {percent(plan['availability'])} availability"
+    return _gives(plan | {"availability": None}, unit)
+
+
 def _gives(plan: Row, unit: str) -> str:
     downtime = f"{amount(plan['downtime'])} {unit} of downtime"
     if plan["availability"] is None:
@@ -59,8 +66,8 @@ def _range(front: pl.DataFrame, unit: str) -> str:
         return ""
     first, last = front.row(0, named=True), front.row(-1, named=True)
     return (
-        f"There are {len(front):,} plans to choose from. The cheapest {_costs(first)} and {_gives(first, unit)}. "
-        f"The dearest {_costs(last)} and {_gives(last, unit)}."
+        f"There are {len(front):,} plans to choose from. The cheapest {_costs(first)} and {_briefly(first, unit)}. "
+        f"The dearest {_costs(last)} and {_briefly(last, unit)}."
     )
 
 
@@ -83,9 +90,10 @@ def _largest_driver(found: Findings, plan: Row) -> str:
 def _today(found: Findings, unit: str) -> str:
     today, same_cost, same_downtime = (found.marked.get(mark) for mark in (CURRENT, SAME_COST, SAME_DOWNTIME))
     assert today is not None
-    sentences = [f"The current plan {_costs(today)} and {_gives(today, unit)}."]
+    sentences = [f"The current plan {_costs(today)} and {_briefly(today, unit)}."]
     if same_cost and same_cost["downtime"] < today["downtime"] * (1 - 1e-9):
-        sentences.append(f"For no more cost, {same_cost['plan']} {_gives(same_cost, unit)}; it {_costs(same_cost)}.")
+        cut = amount(100 * (1 - same_cost["downtime"] / today["downtime"]))
+        sentences.append(f"For no more cost, {same_cost['plan']} has {cut}% less downtime; it {_costs(same_cost)}.")
     else:
         sentences.append("No plan found has less downtime for that cost.")
     if same_downtime and same_downtime["cost"] < today["cost"] * (1 - 1e-9):

@@ -56,7 +56,6 @@ def _methods(found: Findings) -> pl.DataFrame:
     rows = [
         {
             "Method": method,
-            "Plans on its own front": len(own),
             "Plans on the front above": (found.front["method"] == method).sum(),
             "Cost": _between(own["cost"][0], own["cost"][-1]),
             f"Downtime ({downtime_unit(found.study)})": _between(own["downtime"][0], own["downtime"][-1]),

@@ -71,7 +71,7 @@ def meanings(study: Study) -> dict[str, str]:
     """What each of the main figures is, in this study."""
     charge, days = study.settings.capital_charge, window(study)
     charged = {0.0: "None of the investment counts in it.", 1.0: "The whole investment counts in it too."}
-    weights = "" if downtime_unit(study) == "days" else ", each weighted by that equipment's downtime_cost"
+    weights = "" if downtime_unit(study) == "days" else ", each weighted by its equipment's cost of downtime"
     terms = {
         "cost": f"What holding, shipping, repairs and replacements come to over {days}. "
         + charged.get(charge, f"{100 * charge:g}% of the investment counts in it too.")

@@ -38,12 +38,11 @@ function showDrivers(plan) {
     : "This plan had no downtime in any scenario.");
 }
 
-// In a large study only some plans have the costly analyses.
 function notExamined(plan, choose) {
   const away = (other) => Math.abs(other.number - plan.number);
   const near = front.filter((other) => other.examined).reduce((best, other) => (away(other) < away(best) ? other : best));
-  return el("p", { class: "notice" }, "In a study of this size, this is worked out for some plans only. Go to ",
-    el("button", { click: () => choose(near) }, planTitle(near)), " or run ", el("code", {}, `sparefront explain RESULTS --plan ${plan.plan}`), ".");
+  return el("p", { class: "notice" }, "This takes many simulations, so it was worked out for some plans only. Go to the nearest, ",
+    el("button", { click: () => choose(near) }, planTitle(near)), ", or run ", el("code", {}, `sparefront explain RESULTS --plan ${plan.plan}`), ".");
 }
 
 function showChanges(plan, choose) {

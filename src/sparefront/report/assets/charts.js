@@ -11,7 +11,7 @@ function measureAxis(measure, rows, options) {
 function drawFront(host, measure, log, choose) {
   const narrow = host.clientWidth < 500, low = `${measure}_low`, high = `${measure}_high`;
   const across = axis(COST_TITLE, column(plans, "cost"), { ends: column(plans, "cost_low", "cost_high"), log, count: narrow ? 5 : 8 });
-  const frame = plot(host, across, measureAxis(measure, plans, { ends: column(plans, low, high), log }), narrow ? 320 : 380);
+  const frame = plot(host, across, measureAxis(measure, plans, { ends: column(plans, low, high), log }), narrow ? 340 : today ? 450 : 380);
   const { svg, x, y } = frame;
   const at = (plan, key = measure) => [x(plan.cost), y(plan[key])];
   const dot = (plan, kind, r) => shape("circle", { class: kind, cx: at(plan)[0], cy: at(plan)[1], r });
@@ -19,7 +19,7 @@ function drawFront(host, measure, log, choose) {
     class: kind, d: `M${x(plan.cost_low)},${at(plan)[1]}H${x(plan.cost_high)}M${at(plan, low)}V${y(plan[high])}`,
   });
   const band = [...front.map((plan) => at(plan, high)), ...front.map((plan) => at(plan, low)).reverse()];
-  const marked = plans.filter((plan) => plan.marks.length), chosen = shape("g"), hovered = shape("g");
+  const marked = plans.filter((plan) => plan.marks.length).reverse(), chosen = shape("g"), hovered = shape("g");
   build(svg, {}, [
     shape("polygon", { class: "band", points: pointList(band) }),
     plans.filter((plan) => plans.length <= 40 || plan === today).map((plan) => whiskers(plan, "whisker")),
@@ -53,9 +53,10 @@ function drawFront(host, measure, log, choose) {
   return (plan) => chosen.replaceChildren(whiskers(plan, "selected-whisker"), dot(plan, "selected", 7));
 }
 
-// Each label takes the nearest place that is inside the frame and clear of the points and of the other labels.
+// Each label takes the nearest place that is inside the frame and clear of the points and of the other labels and their lines.
 function labels(frame, named, points) {
-  const taken = points.map(([x, y]) => ({ x: x - 5, y: y - 5, width: 10, height: 10, weight: 1 }));
+  const around = ([x, y], reach, weight) => ({ x: x - reach, y: y - reach, width: 2 * reach, height: 2 * reach, weight });
+  const taken = [...points.map((point) => around(point, 5, 1)), ...named.map(([point]) => around(point, 7, 100))];
   const meet = (a, b) => a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
   return named.flatMap(([[x, y], text]) => {
     const width = 6.8 * text.length, height = 16;
@@ -64,10 +65,16 @@ function labels(frame, named, points) {
       y: Math.max(Math.min(y + south * far * 0.7 + ((south - 1) * height) / 2, frame.bottom - height), frame.top - 6),
       width, height, weight: 1000,
     })));
-    const clashes = places.map((place) => sum(taken.filter((other) => meet(place, other)).map((other) => other.weight)));
-    const box = places[clashes.indexOf(Math.min(...clashes))];
-    taken.push(box);
-    const x2 = Math.min(Math.max(x, box.x - 2), box.x + width), y2 = Math.min(Math.max(y, box.y), box.y + height);
+    const leaderEnd = (box) => [Math.min(Math.max(x, box.x - 2), box.x + width), Math.min(Math.max(y, box.y), box.y + height)];
+    function leader(box) {
+      const [dx, dy] = [leaderEnd(box)[0] - x, leaderEnd(box)[1] - y], length = Math.hypot(dx, dy), steps = [];
+      for (let way = 14; way < length; way += 5) steps.push(around([x + (dx * way) / length, y + (dy * way) / length], 2, 100));
+      return steps;
+    }
+    const clash = (box) => sum(taken.filter((other) => meet(box, other)).map((other) => other.weight));
+    const clashes = places.map((place) => sum([place, ...leader(place)].map(clash)));
+    const box = places[clashes.indexOf(Math.min(...clashes))], [x2, y2] = leaderEnd(box);
+    taken.push(box, ...leader(box));
     const [start, anchor] = box.x + width < x ? [box.x + width - 2, "end"] : [box.x, "start"];
     return [shape("line", { class: "leader", x1: x, y1: y, x2, y2 }), shape("text", { class: "label", x: start, y: box.y + 12, "text-anchor": anchor }, text)];
   });
