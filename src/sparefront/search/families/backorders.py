@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import betaln
 
 from sparefront.model.units import Flags, Ints, Reals
 
@@ -24,7 +24,7 @@ class Shelf(NamedTuple):
     last_unit: Reals  # P(pipeline = stock - 1)
 
 
-def shelf_at(mean: Reals, excess: Reals, stock: Ints | Reals) -> Shelf:
+def shelf_at(mean: Reals, excess: Reals, stock: Reals) -> Shelf:
     mean, excess, stock = np.broadcast_arrays(mean, excess, stock)
     wanted = stock.reshape(-1, 1)
     shelf = _walk(mean.reshape(-1, 1), excess.reshape(-1, 1), wanted, _below, wanted)
@@ -65,7 +65,7 @@ def _walk(mean: Reals, excess: Reals, ceiling: Reals, goes_on: Callable[..., Fla
     if (large := np.flatnonzero(mean.min(axis=1) > _LARGE_MEAN)).size:
         m, v = mean[large], spread[large]
         start = np.minimum(np.floor(m - 6 * np.sqrt(m * (1 + v))).min(axis=1, keepdims=True), ceiling[large]).clip(0)
-        ways = gammaln(m / v + start) - gammaln(m / v) - gammaln(start + 1)
+        ways = -betaln(m / v, start + 1) - np.log(m / v + start)  # a difference of gammaln loses too many digits
         stock[large], chance[large] = start, np.exp(ways - m / v * np.log1p(v) + start * np.log(ratio[large]))
     short = mean - stock
     state = [stock, short, mean * spread + stock, np.ones_like(mean), np.zeros_like(mean)]
