@@ -12,7 +12,7 @@ from plain_simulator import plain_figures, plain_flows
 from sparefront.errors import InputError
 from sparefront.model.figures import COSTS
 from sparefront.scenarios.sampling import draw_failures
-from sparefront.simulation import blocks, device, evaluator, kernel, tiles
+from sparefront.simulation import blocks, device, evaluator, kernel, layout, tiles
 from sparefront.simulation.by_family import family_flows
 from sparefront.simulation.evaluator import Evaluator
 
@@ -87,7 +87,7 @@ def test_a_thousand_removals_of_one_part():
 
 @pytest.mark.parametrize("by", [(), ("scenario", "part")])
 @pytest.mark.parametrize("seed", range(12))
-@pytest.mark.parametrize("sizes", [tiles.MANY_PLANS, tiles.FEW_PLANS])
+@pytest.mark.parametrize("sizes", [layout.MANY_PLANS, layout.FEW_PLANS])
 def test_short_and_long_cells_in_several_blocks_and_batches(sizes, seed, by, monkeypatch):
     monkeypatch.setattr(Evaluator, "_sizes", lambda *_: sizes)
     monkeypatch.setattr(evaluator, "split", lambda *given: tiles.split(*given[:2], sizes._replace(block=60, parts=2)))
@@ -131,7 +131,7 @@ def test_no_failures_leaves_the_shelves_full():
 
 @pytest.mark.parametrize("longest", [3, 50_000])
 def test_the_kernel_lowers_for_cuda(longest):
-    study, sizes = random_study(1, echelons=3), tiles.ON_GPU
+    study, sizes = random_study(1, echelons=3), layout.ON_GPU
     failures, plans = random_failures(study, 1), random_plans(study, 1)
     block = tiles.lay_out(study, failures, next(tiles.split(study, failures, sizes)), sizes, lambda part, _: part)
     tables = blocks.plan_tables(study, block.parts, plans, np.zeros((2, len(plans)), int), sizes)

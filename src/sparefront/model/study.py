@@ -115,6 +115,14 @@ class Study:
         return sorted((group for group in groups if len(group)), key=lambda group: group[0])
 
     @cached_property
+    def family_of(self) -> Ints:
+        """[part] its place among the families; for equipment, the place after the last."""
+        family = np.full(len(self.parts), len(self.families))
+        for number, members in enumerate(self.families):
+            family[members] = number
+        return family
+
+    @cached_property
     def allowed(self) -> Flags:
         """[part, level - 1] the levels that a plan may give it. Equipment has level 1."""
         buyable = self.lead_hours >= 0

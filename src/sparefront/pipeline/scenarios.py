@@ -28,6 +28,6 @@ def _pieces(study: Study, failures: Failures) -> Iterator[pl.DataFrame]:
     for first in range(0, failures.scenarios, size):
         count = min(size, failures.scenarios - first)
         rows = slice(*failures.scenario.searchsorted([first, first + count]))
-        columns = (failures.hour, failures.base, failures.path, failures.damage)
-        piece = Failures(count, failures.scenario[rows] - first, *(column[rows] for column in columns))
+        hour, base, path = (column[rows] for column in (failures.hour, failures.base, failures.path))
+        piece = Failures(count, failures.scenario[rows] - first, hour, base, path, failures.damage[rows])
         yield failures_frame(study, piece).with_columns(pl.col("scenario") + first)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 import jax
 import numpy as np
@@ -15,9 +16,10 @@ from sparefront.model.units import NO_SITE, Ints, Reals
 from sparefront.simulation import kernel
 from sparefront.simulation.device import hardware
 from sparefront.simulation.kernel import Workspace
+from sparefront.simulation.layout import Sizes
 from sparefront.simulation.routes import HUB_BITS, PlanTables
 from sparefront.simulation.service import Lists, bits_needed
-from sparefront.simulation.tiles import Block, Sizes, capacity, hub_slots
+from sparefront.simulation.tiles import Block, capacity, hub_slots
 
 # Whatever the kernel reads it has written first, so workspaces are used again: at most one a thread for each size.
 _idle: defaultdict[Sizes, list[tuple[Workspace, Workspace]]] = defaultdict(list)
@@ -37,7 +39,7 @@ def run_block(
             layout = layout or jax.device_put(block.layout)
             space = kernel.simulate(_workspace(shapes, sizes), layout, tables)
         costs = np.stack([np.from_dlpack(cost, device="cpu")[: len(block.groups)] for cost in space.costs])
-        issued = np.from_dlpack(space.ledger, device="cpu")[block.first_row]
+        issued = np.from_dlpack(space.ledger, device="cpu")[block.first_row].astype(np.int32, copy=False)
         _idle[sizes].append((shapes, space))
         yield batch, costs.reshape(len(COSTS), -1, sizes.plans), issued
 
@@ -55,10 +57,11 @@ def workspace_shapes(study: Study, block: Block, sizes: Sizes) -> Workspace:
     bits = bits_needed(block.longest, len(hub_slots(study)), len(study.network.bases), study.end_hour.bit_length())
     rows, whole = capacity(block.longest + 1, sizes.rows), np.int32 if bits < 32 else np.int64
     lengths = (TIERS * rows if name == "supplies" else rows for name in Lists._fields)
+    like: Any = jax.ShapeDtypeStruct
     return Workspace(
-        jax.ShapeDtypeStruct((lines * sizes.cells, sizes.plans), np.int32),
-        (jax.ShapeDtypeStruct((lines, columns), np.float64),) * len(COSTS),
-        Lists(*(jax.ShapeDtypeStruct((length, columns), whole) for length in lengths)),
+        like((lines * sizes.cells, sizes.plans), np.int32),
+        (like((lines, columns), np.float64),) * len(COSTS),
+        Lists(*(like((length, columns), whole) for length in lengths)),
     )
 
 
@@ -83,8 +86,10 @@ def plan_tables(study: Study, parts: Ints, plans: Plans, window: Ints, sizes: Si
 
     lanes = (study.lane_hours[parts[:, None], lane].clip(max=study.end_hour) << HUB_BITS) | slot[above]
     entries = lanes, study.lane_cost[parts[:, None], lane], *policy[..., network.bases]
-    return PlanTables(
-        *(table(values.reshape(len(plans), -1), room * len(network.bases)) for values in entries),
-        *(table(values, room) for values in (plans.level[:, parts], *at_depots)),
-        np.tile(table(window.T, 2), sizes.cells),
+    return PlanTables._make(
+        [
+            *(table(values.reshape(len(plans), -1), room * len(network.bases)) for values in entries),
+            *(table(values, room) for values in (plans.level[:, parts], *at_depots)),
+            np.tile(table(window.T, 2), sizes.cells),
+        ]
     )

@@ -26,7 +26,8 @@ from sparefront.errors import InputError  # noqa: E402
 
 jax.config.update("jax_cpu_enable_async_dispatch", False)
 
-_Item, _Result = TypeVar("_Item"), TypeVar("_Result")
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 _WORKER = "sparefront-worker"
 
 

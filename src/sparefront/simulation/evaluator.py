@@ -15,7 +15,8 @@ from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, Ints, Reals
 from sparefront.simulation.blocks import run_block
 from sparefront.simulation.device import hardware, in_threads
-from sparefront.simulation.tiles import FEW_PLANS, MANY_PLANS, ON_GPU, Block, Sizes, lay_out, split
+from sparefront.simulation.layout import FEW_PLANS, MANY_PLANS, ON_GPU, Sizes
+from sparefront.simulation.tiles import Block, lay_out, split
 
 Axis = Literal["scenario", "fold", "part", "family", "base", "equipment"]
 
@@ -50,9 +51,6 @@ class Evaluator:
     def __init__(self, study: Study, failures: Failures, by: Sequence[Axis] = (), few_plans: bool = False) -> None:
         self.study, self.failures, self.by = study, failures, tuple(by)
         self._few_plans = few_plans or len(failures) < _FEW_FAILURES
-        self._family = np.full(len(study.parts), len(study.families))
-        for number, members in enumerate(study.families):
-            self._family[members] = number
         lengths = {
             "scenario": failures.scenarios,
             "fold": FOLDS,
@@ -135,7 +133,7 @@ class Evaluator:
         return prepared
 
     def _group(self, part: Ints, scenario: Ints, shape: Sequence[int] = (), **index: Ints) -> Ints:
-        index |= {"scenario": scenario, "fold": scenario % FOLDS, "part": part, "family": self._family[part]}
+        index |= {"scenario": scenario, "fold": scenario % FOLDS, "part": part, "family": self.study.family_of[part]}
         group = np.zeros(len(part), int)
         for axis, length in zip(self.by, shape or self._shape, strict=True):
             group = group * length + index.get(axis, 0)

@@ -9,10 +9,10 @@ from jax import Array
 
 from sparefront.model.units import HOURS_A_DAY
 from sparefront.simulation.columns import repeat, settle, write
+from sparefront.simulation.layout import Layout
 from sparefront.simulation.routes import PlanTables, Run
 from sparefront.simulation.service import Lists, Service, Tally, serve_alone
 from sparefront.simulation.shelves import NOWHERE
-from sparefront.simulation.tiles import Layout
 
 # Do not add xla_cpu_copy_insertion_use_region_analysis: it saves copies, but miscompiles the sort.
 _CPU_OPTIONS = {"xla_cpu_prefer_vector_width": 512}
@@ -38,8 +38,8 @@ def simulate(space: Workspace, layout: Layout, tables: PlanTables) -> Workspace:
     def up(done: Array, space: Workspace) -> Workspace:
         run = Run(layout, tables, layout.context.runs - 1 - done)
         columns = run.cells * run.plans
-        counts = (jnp.zeros((rows, columns), jnp.int32) for rows in (NOWHERE + 1, len(run.hubs.target)))
-        state = space.ledger, space.lists, Tally(*counts, jnp.zeros(columns), jnp.zeros(columns))
+        ends, crossings = (jnp.zeros((rows, columns), jnp.int32) for rows in (NOWHERE + 1, len(run.hubs.target)))
+        state = space.ledger, space.lists, Tally(ends, crossings, jnp.zeros(columns), jnp.zeros(columns))
         ledger, lists, tally = jax.lax.fori_loop(
             run.first_tile, run.first_lone, lambda tile, state: Service(run, tile, *state[1:]).serve(state[0]), state
         )

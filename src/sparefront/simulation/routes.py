@@ -13,8 +13,8 @@ from jax import Array, lax
 
 from sparefront.model.units import DISCARD
 from sparefront.simulation.columns import by_cell, choose, read, settle
+from sparefront.simulation.layout import INNER, Field, Layout
 from sparefront.simulation.shelves import BASE, HUB, NOWHERE, TOP, Policy, Window
-from sparefront.simulation.tiles import INNER, Field, Layout
 
 HUB_BITS = 9
 

@@ -6,9 +6,9 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from sparefront.simulation.columns import choose, only_at, put, read, repeat, settle, sort, take, write
+from sparefront.simulation.layout import Field
 from sparefront.simulation.routes import HUB_BITS, Route, Run
 from sparefront.simulation.shelves import BASE, BLANK, HUB, NOWHERE, TOP, Books, Depots, Keys, Queue, issue, never
-from sparefront.simulation.tiles import Field
 
 
 class Lists(NamedTuple):
@@ -90,24 +90,25 @@ class Service:
     """The general case. Its steps pass their work on through `self.lists` and `self.tally`."""
 
     def __init__(self, run: Run, tile: Array, lists: Lists, tally: Tally) -> None:
-        self.run, self.lists, self.tally, self.room = run, lists, tally, len(lists.order)
+        self.run, self.lists, self.tally = run, lists, tally
         self.first_line, self.zero = run.first_line(tile), jnp.zeros_like(lists.order[0])
         self.rows = run.first_line(tile + 1) - self.first_line
         largest = run.last, jnp.maximum(self.rows, len(run.hubs.target) - 1)
         self.keys = Keys(*((32 - lax.clz(value)).astype(self.zero.dtype) for value in largest))
 
     def serve(self, ledger: Array) -> tuple[Array, Lists, Tally]:
-        run, rows, room = self.run, self.rows, self.room
+        run, rows = self.run, self.rows
         repairs = self._remove(ledger)
         at_hubs, at_top, purchases = self._order()
         hubs, top, free = Queue.of(at_hubs), Queue.of(at_top), rows - repairs
         self._list(hubs, top, purchases, free[TOP])
 
-        lists, held = self.lists, []
+        lists = self.lists
+        held: list[Array] = []
         supplies, issued = lists.supplies, lists.issued
         for depots in (
-            Depots(top, lists.top_requests, run.top.target, TOP * room, HUB * room, free[HUB], run.hubs.wait),
-            Depots(hubs, lists.hub_requests, run.hubs.target, HUB * room, 0, free[BASE], run.last[None]),
+            Depots(top, lists.top_requests, run.top.target, TOP * rows, HUB * rows, free[HUB], run.hubs.wait),
+            Depots(hubs, lists.hub_requests, run.hubs.target, HUB * rows, 0, free[BASE], run.last[None]),
         ):
             supplies = sort(supplies, depots.first_supply, rows)
             supplies, issued, hours = issue(depots, supplies, issued, rows, self.keys, run.window)
@@ -141,7 +142,7 @@ class Service:
                 jnp.where(is_repair, base, jnp.where(way.repaired_at == HUB, way.hub, 0)),
                 run.repaired_by(way, inner_issued) + jnp.where(is_repair, run.last - way.lane_hours, 0),
             )
-            place = way.repaired_at * self.room + self.rows - 1 - choose(repairs, way.repaired_at)
+            place = way.repaired_at * self.rows + self.rows - 1 - choose(repairs, way.repaired_at)
             record = (((way.hub << keys.tag_bits) | units) << keys.tag_bits) | base
             tiers = (run.leaves(way, HUB).astype(base.dtype) << 4) | (way.removed_at << 2) | way.repaired_at
             new = {
@@ -157,7 +158,12 @@ class Service:
             at_base = short - units, requests + is_request, supplies + units + is_repair
             return lists, tally.removal(run, way, units, lane_cost), repairs, *at_base
 
-        state = self.lists, self.tally, jnp.zeros((NOWHERE, len(self.zero)), self.zero.dtype), *[self.zero] * 3
+        state: tuple[Any, ...] = (
+            self.lists,
+            self.tally,
+            jnp.zeros((NOWHERE, len(self.zero)), self.zero.dtype),
+            *[self.zero] * 3,
+        )
         self.lists, self.tally, repairs = repeat(self.rows, step, state)[:3]
         return repairs
 
@@ -191,7 +197,8 @@ class Service:
         # An inner part is removed when its parent arrives, so the order of removals depends on the plan.
         lists = self.lists._replace(order=sort(self.lists.order, 0, self.rows))
         books = (Books(*[self.zero * tier.target] * 4) for tier in (run.hubs, run.top))
-        self.lists, self.tally, hubs, top, purchases = repeat(self.rows, step, (lists, self.tally, *books, self.zero))
+        state: tuple[Any, ...] = lists, self.tally, *books, self.zero
+        self.lists, self.tally, hubs, top, purchases = repeat(self.rows, step, state)
         return hubs, top, purchases
 
     def _list(self, hubs: Queue, top: Queue, purchases: Array, free: Array) -> None:
@@ -205,11 +212,11 @@ class Service:
             )
             arrival = jnp.maximum(arrival, bought)
             supply = jnp.where(turn < purchases, arrival, never(arrival))
-            supply = settle(jnp.where(turn < free, supply, read(lists.supplies, TOP * self.room + turn)))
+            supply = settle(jnp.where(turn < free, supply, read(lists.supplies, TOP * self.rows + turn)))
             return lists._replace(
                 hub_requests=hubs.join(lists.hub_requests, self.keys.site(hub_key), hub_rank, hub_key),
                 top_requests=top.join(lists.top_requests, self.zero, top_rank, top_key),
-                supplies=write(lists.supplies, TOP * self.room + turn, supply),
+                supplies=write(lists.supplies, TOP * self.rows + turn, supply),
             ), arrival
 
         self.lists = repeat(self.rows, step, (self.lists, self.zero))[0]

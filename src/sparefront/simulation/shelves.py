@@ -7,6 +7,7 @@ one supply at each tier, so no list is longer than the removals.
 Hours on a shelf are counted as the difference from a shelf that stays at its target.
 """
 
+from functools import reduce
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -62,8 +63,8 @@ class Keys(NamedTuple):
         return Keys(self.hour_bits + 1, 0)
 
 
-def never(like: Array) -> int:
-    return int(jnp.iinfo(like.dtype).max)
+def never(like: Array) -> Array:
+    return jnp.array(jnp.iinfo(like.dtype).max, like.dtype)
 
 
 class Books(NamedTuple):
@@ -102,9 +103,11 @@ class Queue(NamedTuple):
 
     @staticmethod
     def of(books: Books) -> "Queue":
-        own, owed, own_end = _starts(books.own), _starts(books.owed), sum(books.own)
+        own, owed, own_end = _starts(books.own), _starts(books.owed), reduce(jnp.add, books.own)
         return settle(
-            Queue(own, owed + own_end, own + owed, _starts(books.supplies), own_end, own_end + sum(books.owed))
+            Queue(
+                own, owed + own_end, own + owed, _starts(books.supplies), own_end, reduce(jnp.add, books.owed, own_end)
+            )
         )
 
     def join(self, requests: Array, site: Array, rank: Array, key: Array) -> Array:
@@ -119,8 +122,8 @@ class Depots(NamedTuple):
     queue: Queue
     requests: Array  # keys tagged with the row of an own request, or with the site that ordered
     target: Array
-    first_supply: int  # the row at which its sorted supplies start
-    first_below: int  # the same for the tier below, whose last rows hold its repairs,
+    first_supply: Array  # the row at which its sorted supplies start
+    first_below: Array | int  # the same for the tier below, whose last rows hold its repairs,
     free_below: Array  # from this one on
     trip: Array  # [site below, column] hours to add to the issue
 
@@ -169,7 +172,9 @@ def issue(
 
     own = jnp.where(queue.own_end > 0, depots.requests[0], nothing)
     owed = request(queue.own_end, queue.end)
-    return repeat(rows, step, (supplies, issued, 0 * own * depots.target, 0 * own, own, owed))[:3]
+    state: tuple[Array, ...] = supplies, issued, 0 * own * depots.target, 0 * own, own, owed
+    supplies, issued, held = repeat(rows, step, state)[:3]
+    return supplies, issued, held
 
 
 def _starts(counts: Array) -> Array:

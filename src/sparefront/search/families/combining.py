@@ -41,7 +41,7 @@ def combine_families(study: Study, designs: pl.DataFrame, results: Mapping[str, 
         points = np.flatnonzero(design == number)
         figures[points, 0] += _resource_cost(study, chosen[number], tasks[number], results, choice[points])
     front = front_of(figures[:, 0], figures[:, 1], design)
-    front = front[spaced(*figures[front].T, *(_GAPS if len(study.sites) > 1 else _GAPS_ON_ONE_SITE))]
+    front = front[spaced(figures[front], *(_GAPS if len(study.sites) > 1 else _GAPS_ON_ONE_SITE))]
 
     batches = []
     for run in np.split(front, np.flatnonzero(np.diff(design[front])) + 1):
@@ -94,7 +94,7 @@ def _added(one: _Sum, other: _Sum) -> _Sum:
 
 def _thinned(cost: Reals, downtime: Reals) -> Ints:
     front = front_of(cost, downtime, np.arange(len(cost)))
-    return front[np.union1d(spaced(cost[front], downtime[front], *_WORKING_GAPS), len(front) - 1)]
+    return front[np.union1d(spaced(np.column_stack([cost, downtime])[front], *_WORKING_GAPS), len(front) - 1)]
 
 
 def _along_hulls(fronts: list[Reals], families: Ints) -> _Sum:

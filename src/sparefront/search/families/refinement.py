@@ -15,7 +15,7 @@ from sparefront.search.families.formulas import Candidates, between, corners, fo
 from sparefront.search.families.metric import Metric
 from sparefront.search.families.neighbours import Neighbours
 from sparefront.simulation.evaluator import FOLDS, Evaluator
-from sparefront.simulation.tiles import MANY_PLANS
+from sparefront.simulation.layout import MANY_PLANS
 
 _DOUBT = 2.0  # standard errors within which simulation does not contradict the formulas
 _MOST_SCENARIOS = 50_000

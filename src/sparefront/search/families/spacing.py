@@ -9,12 +9,13 @@ _NEAR = 0.04  # the cheap end lasts until this share of the removable downtime i
 _COST_GAP = 0.01  # of the front's range
 
 
-def spaced(cost: Reals, downtime: Reals, near: float, far: float) -> Ints:
-    """Plans of a front, cheapest first, such that none left out has much less downtime than the one kept before it.
+def spaced(front: Reals, near: float, far: float) -> Ints:
+    """Points of a front [point, cost and downtime] such that none left out has much less downtime than the one before.
 
     "Much" is `near` at the cheap end and `far` beyond, as shares of the downtime that more stock could still remove.
     The front ends where only the residue of that is left.
     """
+    cost, downtime = front.T
     left = (downtime - downtime[-1]) / max(downtime[0] - downtime[-1], 1e-300)
     rising, last = -left, int(np.argmax(left <= RESIDUE))
     kept = [0]

@@ -65,7 +65,7 @@ def search_family(task: FamilyTask) -> pl.DataFrame:
     found = found.pick(found.front())
     if len(task.study.sites) > 1:
         corners = found.values(prices).argmin(axis=1)
-        found = found.pick(np.union1d(corners, spaced(*found.figures.T, near=0.02, far=0.25)))
+        found = found.pick(np.union1d(corners, spaced(found.figures, near=0.02, far=0.25)))
     plans = found.plans
     lists = {"level": plans.level, "target": plans.target, "batch": plans.target - plans.reorder}
     columns = {name: values.reshape(len(plans), -1).astype(np.int32) for name, values in lists.items()}
