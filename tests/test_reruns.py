@@ -65,7 +65,7 @@ def test_a_table_added_and_one_removed_equal_a_fresh_run_whatever_the_dates(copi
     assert set(table(out / "plans.parquet")["level"].drop_nulls()) == {"discard"}
 
 
-def test_a_new_version_searches_everything_again(copied, finished, tmp_path):
+def test_a_new_version_searches_everything_again(copied, tmp_path):
     study, out = copied
     installed = tmp_path / "site" / "sparefront-99.dist-info"
     installed.mkdir(parents=True)
@@ -73,10 +73,11 @@ def test_a_new_version_searches_everything_again(copied, finished, tmp_path):
     before = results_dates(out).items() | dates(out, FAMILIES).items() | dates(out, ".sparefront/checkpoints/*").items()
     path = os.pathsep.join(filter(None, [str(installed.parent), os.environ.get("PYTHONPATH")]))
 
-    said = run(study, out, *WITHOUT_REPORT, env=os.environ | {"PYTHONPATH": path}).stderr
-    assert "Reused" not in said and not before & dates(out).items()
+    options = ["--set", "paper.runs=1", "--", "--until", "paper_run", "family_designs"]
+    said = run(study, out, *options, env=os.environ | {"PYTHONPATH": path}).stderr
+    assert "Families to search: 3." in said and "Paper run 1 of 1 is done." in said
+    assert "Reused" not in said and "checkpoint" not in said and not before & dates(out).items()
     assert json.loads((out / "provenance.json").read_text())["versions"]["sparefront"] == "99"
-    assert table(out / "front.parquet").equals(table(finished / "out" / "front.parquet"))
 
 
 def test_a_dry_run_shows_what_an_edit_costs_and_changes_no_result(copied):

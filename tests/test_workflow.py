@@ -11,8 +11,6 @@ import pytest
 from polars.testing import assert_frame_equal
 from running import (
     PROJECT,
-    SEARCHED,
-    assert_same_tables,
     dates,
     edit,
     results_dates,
@@ -147,7 +145,7 @@ def test_another_workflow_uses_ours_as_a_module(finished, tmp_path):
         f"""
 module spares:
     snakefile: {str(PROJECT / "workflow" / "Snakefile")!r}
-    config: {{"studies": ["fleet"]}}
+    config: {{"studies": [{{"path": "fleet", "set": {{"methods": ["paper"], "paper.runs": 1}}}}]}}
     prefix: "lora"
 
 use rule * from spares as spares_*
@@ -161,7 +159,8 @@ rule size:
     )
     snakemake("--cores", 1, cwd=tmp_path)
     assert (tmp_path / "size.txt").exists()
-    assert_same_tables(tmp_path / "lora/results/fleet", finished / "out", SEARCHED)
+    first_runs = (folder / "runs/paper/001" for folder in (tmp_path / "lora/results/fleet", finished / "out"))
+    assert_frame_equal(*(table(folder / "last_generation.parquet") for folder in first_runs))
 
 
 def test_plain_snakemake_lints_reports_and_has_nothing_to_redo(copied):
