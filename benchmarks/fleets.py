@@ -53,7 +53,7 @@ class Fleet(NamedTuple):
 
     @staticmethod
     def read(folder):
-        tables = {file.stem: pl.read_csv(file, infer_schema_length=None) for file in folder.glob("*.csv")}
+        tables = {file.stem: pl.read_csv(file, infer_schema=False) for file in folder.glob("*.csv")}
         return Fleet(tables, (folder / "study.yaml").read_text())
 
     def write(self, folder):
@@ -175,7 +175,7 @@ def resized(folder, parts, seed=0):
     def copied(table, key, **factors):
         rows = table.join(copies, left_on=key, right_on="part", how="left", maintain_order="left_right")
         rows = rows.filter(pl.col(key).is_null() | pl.col("copy").is_not_null())
-        scaled = [(pl.col(name) * by).round_sig_figs(5) for name, by in factors.items() if name in table.columns]
+        scaled = [(pl.col(name).cast(float) * by).round_sig_figs(5) for name, by in factors.items() if name in table]
         return rows.with_columns(*scaled, pl.col("copy").alias(key)).select(table.columns)
 
     dearer, rate, tables = pl.col("dearer"), pl.col("rate"), fleet.tables

@@ -1,0 +1,67 @@
+"""Wall time and peak memory of `sparefront run --cores 2` on large fleets, each from cold but for the rerun.
+
+fleet       fleet-2000
+edit        its rerun after one part's price has changed
+consumable  with one consumable under every SRU
+resources   with shared resources
+larger      a generated fleet of 20,000 parts against fleet-2000, both at families.effort=quick
+"""
+
+import argparse
+import functools
+import shutil
+import tempfile
+from pathlib import Path
+
+import polars as pl
+from fleets import STUDIES, Fleet, variant
+from timing import hardware, parse_with_rows, timed_run
+
+
+def measure(options, scratch):
+    folder = options.keep or scratch
+    fleet = Fleet.read(options.study)
+
+    def run(name, study, *overrides, cache=None):
+        written = study.write(folder / name / "study")
+        timing = timed_run(written, folder / name / "results", [*options.set, *overrides], scratch / (cache or name))
+        print(f"{name:<14}{timing}", flush=True)
+        return timing.seconds
+
+    def compare(seconds, usual, name):
+        print(f"{'':<14}{seconds / usual:.2f} times the time of {name}", flush=True)
+
+    plain = functools.cache(lambda: run("fleet", fleet))
+    for row in options.rows:
+        if row == "larger":
+            quick = run("fleet-quick", fleet, "families.effort=quick")
+            larger = variant(row, options.parts, like=options.study)
+            compare(run("larger-quick", larger, "families.effort=quick"), quick, "fleet-quick")
+            continue
+        usual = plain()
+        if row == "edit":
+            shutil.copytree(folder / "fleet", folder / row)
+            compare(run(row, _one_part_dearer(fleet), cache="fleet"), usual, "fleet")
+        elif row != "fleet":
+            compare(run(row, variant(row, like=options.study)), usual, "fleet")
+
+
+def _one_part_dearer(fleet):
+    parts = fleet.tables["parts"]
+    chosen = pl.col("part") == parts.drop_nulls("unit_price")["part"][0]
+    price = pl.col("unit_price").cast(float) * pl.when(chosen).then(1.5).otherwise(1)
+    return fleet.changed(parts=parts.with_columns(price))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="a setting for every run")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="a new folder for the studies and their results")
+    parser.add_argument("--parts", type=int, default=20_000, help="of the larger fleet")
+    parser.add_argument("--study", type=Path, default=STUDIES / "fleet-2000", help="another fleet from fleets.py")
+    options = parse_with_rows(parser, ["fleet", "edit", "consumable", "resources", "larger"])
+    if options.keep and any(options.keep.glob("*")):
+        parser.error(f"{options.keep} is not empty, so the runs would not be cold")
+    print(hardware(), flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        measure(options, Path(scratch))
