@@ -53,14 +53,14 @@ def _workspace(shapes: Workspace, sizes: Sizes) -> Workspace:
 
 
 def workspace_shapes(study: Study, block: Block, sizes: Sizes) -> Workspace:
-    lines, columns = len(block.layout.part), sizes.cells * sizes.plans
+    runs, columns = len(block.layout.part), sizes.cells * sizes.plans
     bits = bits_needed(block.longest, len(hub_slots(study)), len(study.network.bases), study.end_hour.bit_length())
     rows, whole = capacity(block.longest + 1, sizes.rows), np.int32 if bits < 32 else np.int64
     lengths = (TIERS * rows if name == "supplies" else rows for name in Lists._fields)
     like: Any = jax.ShapeDtypeStruct
     return Workspace(
-        like((lines * sizes.cells, sizes.plans), np.int32),
-        (like((lines, columns), np.float64),) * len(COSTS),
+        like((len(block.layout.removals), sizes.plans), np.int32),
+        (like((runs, columns), np.float64),) * len(COSTS),
         Lists(*(like((length, columns), whole) for length in lengths)),
     )
 
@@ -88,7 +88,10 @@ def plan_tables(study: Study, parts: Ints, plans: Plans, window: Ints, sizes: Si
     entries = lanes, study.lane_cost[parts[:, None], lane], *policy[..., network.bases]
     return PlanTables._make(
         [
-            *(table(values.reshape(len(plans), -1), room * len(network.bases)) for values in entries),
+            *(
+                table(values.reshape(len(plans), -1), capacity(len(parts) * len(network.bases), sizes.entries))
+                for values in entries
+            ),
             *(table(values, room) for values in (plans.level[:, parts], *at_depots)),
             np.tile(table(window.T, 2), sizes.cells),
         ]

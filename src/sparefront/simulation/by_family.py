@@ -5,6 +5,7 @@ in memory.
 """
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -39,8 +40,11 @@ def family_flows(
     }
     lead = (len(FLOWS), len(plans), periods) if periods else (len(FLOWS), len(plans))
     values = np.zeros((*lead, *(lengths[axis] for axis in by)))
-    groups = [*study.families, study.spares[:0]]
-    for parts, flows in in_threads(run, groups):
+    # A family that is much of the work shares its blocks among the threads. The others get one thread each.
+    work = np.bincount(study.family_of, study.expected_removals)
+    large = [spares for spares, own in zip(study.families, work, strict=False) if own > work[:-1].sum() / 4]
+    small = [spares for spares, own in zip(study.families, work, strict=False) if own <= work[:-1].sum() / 4]
+    for parts, flows in chain(map(run, large), in_threads(run, [*small, study.spares[:0]])):
         own = {"part": parts, "equipment": np.flatnonzero(np.isin(study.equipment, parts))}
         index: Any = np.ix_(*(own.get(axis, np.arange(lengths[axis])) for axis in by)) if own.keys() & by else ()
         values[(..., *index)] += flows

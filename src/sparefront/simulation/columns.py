@@ -165,4 +165,5 @@ def sort(rows: Array, first: Array | int, count: Array) -> Array:
         anew = bit >> 1, highest, 0 * bit, bit >> 1
         return rows, *(jnp.where(limit == bit, *pair) for pair in zip(anew, more, strict=True))
 
-    return lax.while_loop(lambda state: state[1] > 0, one_pass, (rows, highest, highest, 0 * highest, highest))[0]
+    start: tuple[Array, ...] = rows, highest, highest, 0 * highest, highest
+    return lax.while_loop(lambda state: state[1] > 0, one_pass, start)[0]

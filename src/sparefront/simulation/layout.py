@@ -17,13 +17,14 @@ class Sizes(NamedTuple):
     cells: int  # in a tile
     block: int  # removals
     parts: int  # in a block
+    entries: int  # parts x bases in a block
     rows: int  # of a tile, unless it needs more
 
 
 # On a CPU a row is a few vectors, filled with plans or, if they are few, with cells. A GPU needs far longer rows.
-MANY_PLANS = Sizes(plans=112, cells=1, block=1 << 13, parts=128, rows=1 << 10)
-FEW_PLANS = Sizes(plans=16, cells=8, block=1 << 15, parts=128, rows=1 << 10)
-ON_GPU = Sizes(plans=64, cells=256, block=1 << 19, parts=4096, rows=1 << 10)
+MANY_PLANS = Sizes(plans=112, cells=1, block=1 << 13, parts=128, entries=1024, rows=1 << 10)
+FEW_PLANS = Sizes(plans=16, cells=8, block=1 << 15, parts=128, entries=1024, rows=1 << 10)
+ON_GPU = Sizes(plans=64, cells=256, block=1 << 19, parts=4096, entries=1 << 16, rows=1 << 10)
 
 
 class Field(IntEnum):

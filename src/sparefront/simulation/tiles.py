@@ -49,11 +49,12 @@ def split(study: Study, failures: Failures, sizes: Sizes) -> Iterator[Ints]:
     removals = np.cumsum(steps[which])[ends - 1]
     members = np.array([len(members) for members in study.families])
     parts, earlier = (total[of_failure[order][ends - 1]] for total in (members.cumsum(), members.cumsum() - members))
-    # A block must hold enough scenarios of its largest family to fill a tile with the cells of one busy part.
-    size, first = max(sizes.block, sizes.cells * np.diff(removals, prepend=0).max()), 0
+    # A block needs enough scenarios to fill a tile with one busy part's cells, and to outweigh its tables of plans.
+    bases, first = len(study.network.bases), 0
+    size = max(sizes.block, sizes.cells * np.diff(removals, prepend=0).max(), 8 * bases * members.max())
     while first < len(ends):
         room = size + (removals[first - 1] if first else 0)
-        most_parts = max(earlier[first] + sizes.parts, parts[first])
+        most_parts = max(earlier[first] + min(sizes.parts, sizes.entries // bases), parts[first])
         fitting = np.searchsorted(removals, room, "right"), np.searchsorted(parts, most_parts, "right")
         stop = max(first + 1, int(min(fitting)))
         yield which[ends[first - 1] if first else 0 : ends[stop - 1]]
@@ -64,7 +65,7 @@ class _Cells(NamedTuple):
     """A block's removals, sorted into cells."""
 
     first: Ints  # [cell] one of its removals
-    count: Ints  # [cell]
+    length: Ints  # [cell]
     cell: Ints  # [removal], like the rest
     row: Ints
     number: Ints
@@ -84,7 +85,7 @@ def lay_out(study: Study, failures: Failures, which: Ints, sizes: Sizes, group: 
 
     cell_part, cell_scenario = part[cells.first], failures.scenario[failure[cells.first]]
     owner = np.stack([local[cells.first], group(cell_part, cell_scenario), study.depth[cell_part]])
-    cell_place, height = _pack(owner, cells.count, width)
+    cell_place, height = _pack(owner, cells.length, width)
     run, run_tiles, run_owner = _runs(owner, cell_place, height, width)
     first_line = np.append(0, height.cumsum())
     top_row = (first_line[cell_place // width] * width + cell_place % width)[cells.cell]
@@ -117,10 +118,14 @@ def lay_out(study: Study, failures: Failures, which: Ints, sizes: Sizes, group: 
         runs_with_children=run[cells.cell[has_child]].max(initial=-1) + 1,
         cells=width,
     )
-    tiles = [_padded(table.astype(np.int32), lines) for table in (first_line, run_tiles, run_owner[0])]
-    by_part = _part_tables(study, parts, capacity(len(parts), sizes.parts))
+    runs = capacity(len(run_tiles), 2 * sizes.block // width)
+    tiles = [
+        _padded(table.astype(np.int32), room)
+        for table, room in [(first_line, lines), (run_tiles, runs), (run_owner[0], runs)]
+    ]
+    by_part = _part_tables(study, parts, sizes)
     layout = Layout._make([removals, *tiles, *by_part, Context._make(map(np.int32, context))])
-    return Block(parts, layout, int(cells.count.max()), run_owner[1], place[step == 0], failure[step == 0])
+    return Block(parts, layout, int(cells.length.max()), run_owner[1], place[step == 0], failure[step == 0])
 
 
 def _sort_into_cells(key: Ints, base: Ints, bases: int) -> _Cells:
@@ -162,7 +167,8 @@ def _pack(owner: Ints, count: Ints, width: int) -> tuple[Ints, Ints]:
     return place, count[order][place[order] % width == 0]
 
 
-def _part_tables(study: Study, parts: Ints, room: int) -> list[Any]:
+def _part_tables(study: Study, parts: Ints, sizes: Sizes) -> list[Any]:
+    room, entries = capacity(len(parts), sizes.parts), capacity(len(parts) * len(study.network.bases), sizes.entries)
     network, hubs, echelon = study.network, hub_slots(study), tier_echelons(study) - 1
     lanes = np.where(hubs < 0, -1, network.lane[hubs, network.top])
     times = study.lead_hours[parts], study.repair_hours[parts][:, echelon], study.lane_hours[parts][:, lanes]
@@ -171,7 +177,11 @@ def _part_tables(study: Study, parts: Ints, room: int) -> list[Any]:
     tables: list[Any] = [*hours, study.lane_cost[parts][:, lanes], costs]
     by_part = (_padded(table[..., None], room) for table in tables)
     factor = network.holding_factor
-    return [*by_part, np.tile(factor[network.bases], room)[:, None], factor[[network.top, *hubs]]]
+    return [
+        *by_part,
+        _padded(np.tile(factor[network.bases], len(parts))[:, None], entries),
+        factor[[network.top, *hubs]],
+    ]
 
 
 def _padded(values: Any, length: int) -> Any:
