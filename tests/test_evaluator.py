@@ -12,9 +12,10 @@ from plain_simulator import plain_figures, plain_flows
 from sparefront.errors import InputError
 from sparefront.model.figures import COSTS
 from sparefront.scenarios.sampling import draw_failures
-from sparefront.simulation import blocks, device, evaluator, kernel, layout, tiles
-from sparefront.simulation.by_family import family_flows
+from sparefront.simulation import blocks, by_family, device, evaluator, kernel, layout, tiles
+from sparefront.simulation.by_family import family_breakdowns, family_flows
 from sparefront.simulation.evaluator import Evaluator
+from sparefront.simulation.saved import saving_in
 
 
 def same(ours, plain):
@@ -47,7 +48,7 @@ def test_downtime_by_place(seed, by):
     study, plans, failures = case(seed, bases=3)
     ours = Evaluator(study, failures, by).flows(plans).values
     same(ours[len(COSTS) :], plain_flows(study, plans, failures, by)[len(COSTS) :])
-    assert not ours[: len(COSTS)].any()
+    same(ours.reshape(len(ours), len(plans), -1).sum(axis=-1), plain_flows(study, plans, failures))
 
 
 def test_folds_are_means_of_their_scenarios():
@@ -118,6 +119,40 @@ def test_family_by_family_equals_the_whole(seed, by):
     plans = random_plans(study, seed)[[0, 1, 0, 2, 1]]
     whole = Evaluator(study, draw_failures(study, "validation"), by).flows(plans)
     same(family_flows(study, plans, "validation", by).values, whole.values)
+
+
+def test_several_breakdowns_from_one_simulation():
+    study, breakdowns = random_study(1, spares=6, bases=3), [("part",), ("base", "equipment")]
+    plans, failures = random_plans(study, 1), draw_failures(study, "validation")
+    by_part, by_place = family_breakdowns(study, plans, "validation", breakdowns)
+    same(by_part.values, plain_flows(study, plans, failures, breakdowns[0]))
+    same(by_place.values[len(COSTS) :], plain_flows(study, plans, failures, breakdowns[1])[len(COSTS) :])
+
+
+def test_saved_figures_are_reused_only_for_the_same_family_and_plans(tmp_path, monkeypatch):
+    parts = [{"part": name, "failures_per_year": 20, "lead_days": 30, "unit_price": 5} for name in "AB"]
+    structure = [{"parent": "E", "child": name} for name in "AB"]
+    study = study_of({"validation_scenarios": 60}, parts=[{"part": "E"}, *parts], structure=structure)
+    plans, dearer = random_plans(study, 0), replace(study, unit_price=study.unit_price * [2, 1, 1])
+    expected = [family_flows(own, plans, "validation").values for own in (study, dearer)]
+    drawn = []
+    monkeypatch.setattr(by_family, "draw_failures", lambda own, why: drawn.extend(own.parts) or draw_failures(own, why))
+
+    def simulated(own, plans, wanted, version="1"):
+        drawn.clear()
+        with saving_in(tmp_path, version):
+            assert family_flows(own, plans, "validation").values.tobytes() == wanted.tobytes()
+        assert len(list(tmp_path.iterdir())) == 2
+        return sorted(set(drawn) - {"E"})
+
+    assert simulated(study, plans, expected[0]) == ["A", "B"]
+    assert simulated(study, plans, expected[0]) == []
+    assert simulated(dearer, plans, expected[1]) == ["A"]
+    for path in tmp_path.iterdir():
+        path.write_bytes(path.read_bytes()[:50])
+    assert simulated(dearer, plans, expected[1]) == ["A", "B"]
+    assert simulated(dearer, plans, expected[1], version="2") == ["A", "B"]
+    assert simulated(dearer, plans[1:], expected[1][:, 1:], version="2") == ["A", "B"]
 
 
 def test_no_failures_leaves_the_shelves_full():

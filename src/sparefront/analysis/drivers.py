@@ -11,32 +11,27 @@ from sparefront.model.investment import stock_value
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Reals
-from sparefront.simulation.by_family import family_flows
+from sparefront.simulation.by_family import family_breakdowns
 
 _DOWN = ("downtime", "down_days")
 
 
-def drivers_by_part(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFrame:
-    """plan, part and the figures. Resources belong to no one part, so their share of cost and investment is not here.
+def driver_tables(study: Study, names: Sequence[str], plans: Plans) -> dict[str, pl.DataFrame]:
+    """The figures by part, and downtime and down days by base and by equipment.
 
-    Downtime goes to the part that the equipment waits for, whichever part inside it failed.
+    Downtime goes to the part that the equipment waits for, whichever part inside it failed. Resources belong to no
+    one part, so their share of cost and investment is not here.
     """
-    flows, value = family_flows(study, plans, "validation", by=("part",)), stock_value(study, plans)
-    costs = {name: flows[name] for name in COSTS}
+    by_part, by_place = family_breakdowns(study, plans, "validation", [("part",), ("base", "equipment")])
+    value, costs = stock_value(study, plans), {name: by_part[name] for name in COSTS}
     cost = sum(costs.values()) + study.settings.capital_charge * value
-    down = {name: flows[name] for name in _DOWN}
-    return _rows(names, "part", study.parts, down | {"cost": cost} | costs | {"investment": value})
-
-
-def drivers_by_place(study: Study, names: Sequence[str], plans: Plans) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Downtime and down days by base, and by equipment."""
-    flows = family_flows(study, plans, "validation", by=("base", "equipment"))
-    bases = [study.sites[base] for base in study.network.bases]
-    equipment = [study.parts[part] for part in study.equipment]
-    return (
-        _rows(names, "base", bases, {name: flows[name].sum(axis=2) for name in _DOWN}),
-        _rows(names, "equipment", equipment, {name: flows[name].sum(axis=1) for name in _DOWN}),
-    )
+    of_parts = {name: by_part[name] for name in _DOWN} | {"cost": cost} | costs | {"investment": value}
+    of_bases, of_equipment = ({name: by_place[name].sum(axis=other) for name in _DOWN} for other in (2, 1))
+    return {
+        "drivers_by_part": _rows(names, "part", study.parts, of_parts),
+        "drivers_by_base": _rows(names, "base", [study.sites[base] for base in study.network.bases], of_bases),
+        "drivers_by_equipment": _rows(names, "equipment", [study.parts[own] for own in study.equipment], of_equipment),
+    }
 
 
 def _rows(names: Sequence[str], axis: str, ids: Sequence[str], figures: dict[str, Reals]) -> pl.DataFrame:

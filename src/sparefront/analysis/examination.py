@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from sparefront.analysis.contents import resource_list
-from sparefront.analysis.drivers import drivers_by_part, drivers_by_place
+from sparefront.analysis.drivers import driver_tables
 from sparefront.analysis.risk import bad_years_and_periods, under_other_rates
 from sparefront.analysis.unit_changes import unit_changes
 from sparefront.model.plans import Plans
@@ -14,13 +14,7 @@ from sparefront.model.study import Study
 
 def drivers(study: Study, names: Sequence[str], plans: Plans) -> dict[str, pl.DataFrame]:
     """What a whole front can be given."""
-    by_base, by_equipment = drivers_by_place(study, names, plans)
-    return {
-        "drivers_by_part": drivers_by_part(study, names, plans),
-        "drivers_by_base": by_base,
-        "drivers_by_equipment": by_equipment,
-        "resources": resource_list(study, names, plans),
-    }
+    return driver_tables(study, names, plans) | {"resources": resource_list(study, names, plans)}
 
 
 def what_ifs(study: Study, names: Sequence[str], plans: Plans) -> dict[str, pl.DataFrame]:

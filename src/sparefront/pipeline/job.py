@@ -6,13 +6,13 @@ import sys
 import time
 import traceback
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sparefront.errors import InputError
-from sparefront.pipeline.layout import CHECKED, LOGS
+from sparefront.pipeline.layout import CHECKED, FLOWS, LOGS
 from sparefront.pipeline.orphans import exit_when, follow_parent
 from sparefront.pipeline.receipts import Receipt, file_hash
 from sparefront.pipeline.request import Request
@@ -36,6 +36,7 @@ class Job:
     request: Request
     terminal: int  # the descriptor that standard error had before the log took its place
     last_news: float = field(default_factory=time.monotonic)
+    at_end: ExitStack = field(default_factory=ExitStack)
 
     @property
     def key(self) -> str:
@@ -50,7 +51,9 @@ class Job:
         """Call this before evaluating plans."""
         from sparefront.pipeline.devices import kernel_cache
         from sparefront.simulation.device import use_device
+        from sparefront.simulation.saved import saving_in
 
+        self.at_end.enter_context(saving_in(self.results / FLOWS / self.name, self.request.code))
         device = use_device(self.request.device, self.threads, kernel_cache())
         print(f"Device: {device}. Threads: {self.threads}.", flush=True)
 
@@ -94,7 +97,8 @@ def running(log: Path, outputs: Sequence[Path], threads: int) -> Iterator[Job]:
             for stream in (sys.stdout, sys.stderr):
                 os.dup2(file.fileno(), stream.fileno())
         receipt.write(results)
-        yield job
+        with job.at_end:
+            yield job
         Receipt(job.name, job.key, {name: file_hash(results / name) for name in names}).write(results)
     except KeyboardInterrupt:
         sys.exit(1)

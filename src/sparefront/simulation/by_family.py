@@ -1,9 +1,10 @@
 """Evaluates plans on generated scenarios one family at a time.
 
-Neighbours on a front differ in few families, so most of the work is shared, and only one family's failures are ever
-in memory.
+Neighbours on a front differ in few families, so most of the work is shared, and only the failures of the families in
+hand are ever in memory.
 """
 
+import math
 from collections.abc import Sequence
 from itertools import chain
 from typing import Any
@@ -16,36 +17,69 @@ from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.scenarios.sampling import Purpose, draw_failures, scenario_count
 from sparefront.simulation.device import in_threads
-from sparefront.simulation.evaluator import Axis, Evaluator
+from sparefront.simulation.evaluator import Axis, Evaluator, axis_lengths
+from sparefront.simulation.saved import saved
+
+_JOINT_VALUES = 100_000_000  # of one family; beyond this, each breakdown is simulated on its own
 
 
 def family_flows(
     study: Study, plans: Plans, purpose: Purpose, by: Sequence[Axis] = (), periods: int | None = None
 ) -> Flows:
     """What `Evaluator.flows` gives, or with `periods` `flows_by_period`, on the study's scenarios for that purpose."""
+    return family_breakdowns(study, plans, purpose, [by], periods)[0]
 
-    def run(spares: Ints) -> tuple[Ints, Reals]:
+
+def family_breakdowns(
+    study: Study, plans: Plans, purpose: Purpose, breakdowns: Sequence[Sequence[Axis]], periods: int | None = None
+) -> list[Flows]:
+    """`family_flows` for each of several breakdowns from one simulation. No two may share an axis.
+
+    Only a breakdown that is alone may be by scenario.
+    """
+    scenarios, lead = scenario_count(study, purpose), [periods] if periods else []
+
+    def shape(of: Study, count: int, by: Sequence[Axis]) -> tuple[int, ...]:
+        return len(FLOWS), count, *lead, *axis_lengths(of, scenarios, by)
+
+    def run(spares: Ints) -> tuple[Ints, list[Reals]]:
         family, parts = study.subset(spares, equipment_failures=not len(spares))
         own = plans.of_parts(parts)
         first, place = own.distinct()
-        evaluator = Evaluator(family, draw_failures(family, purpose), by)
-        flows = evaluator.flows_by_period(own[first], periods) if periods else evaluator.flows(own[first])
-        return parts, flows.values[:, place]
+        own, shapes = own[first], [shape(family, len(first), by) for by in breakdowns]
 
-    lengths = {
-        "scenario": scenario_count(study, purpose),
-        "part": len(study.parts),
-        "base": len(study.network.bases),
-        "equipment": len(study.equipment),
-    }
-    lead = (len(FLOWS), len(plans), periods) if periods else (len(FLOWS), len(plans))
-    values = np.zeros((*lead, *(lengths[axis] for axis in by)))
+        def key(version: str) -> str:
+            columns = own.target, own.reorder, own.level, own.supplier
+            return family.digest(version, purpose, scenarios, breakdowns, periods, columns)
+
+        def work() -> Reals:
+            return np.concatenate([v.ravel() for v in _simulated(family, own, purpose, breakdowns, periods)])
+
+        flat = saved(key, family.expected_removals[family.spares].sum() * scenarios, work)
+        pieces = np.split(flat, np.cumsum([math.prod(own) for own in shapes])[:-1])
+        return parts, [piece.reshape(own)[:, place] for piece, own in zip(pieces, shapes, strict=True)]
+
+    totals = [np.zeros(shape(study, len(plans), by)) for by in breakdowns]
     # A family that is much of the work shares its blocks among the threads. The others get one thread each.
-    work = np.bincount(study.family_of, study.expected_removals)
-    large = [spares for spares, own in zip(study.families, work, strict=False) if own > work[:-1].sum() / 4]
-    small = [spares for spares, own in zip(study.families, work, strict=False) if own <= work[:-1].sum() / 4]
-    for parts, flows in chain(map(run, large), in_threads(run, [*small, study.spares[:0]])):
+    removals = np.bincount(study.family_of, study.expected_removals)[:-1]
+    is_large = removals > removals.sum() / 4
+    large, small = ([study.families[n] for n in np.flatnonzero(which)] for which in (is_large, ~is_large))
+    for parts, pieces in chain(map(run, large), in_threads(run, [*small, study.spares[:0]])):
         own = {"part": parts, "equipment": np.flatnonzero(np.isin(study.equipment, parts))}
-        index: Any = np.ix_(*(own.get(axis, np.arange(lengths[axis])) for axis in by)) if own.keys() & by else ()
-        values[(..., *index)] += flows
-    return Flows(values)
+        for by, total, piece in zip(breakdowns, totals, pieces, strict=True):
+            every = map(np.arange, axis_lengths(study, scenarios, by))
+            index: Any = np.ix_(*map(own.get, by, every)) if own.keys() & by else ()
+            total[(..., *index)] += piece
+    return [Flows(total) for total in totals]
+
+
+def _simulated(
+    family: Study, plans: Plans, purpose: Purpose, breakdowns: Sequence[Sequence[Axis]], periods: int | None
+) -> list[Reals]:
+    failures, axes = draw_failures(family, purpose), [axis for by in breakdowns for axis in by]
+    size = len(FLOWS) * len(plans) * math.prod(axis_lengths(family, failures.scenarios, axes))
+    if len(breakdowns) > 1 and size > _JOINT_VALUES:
+        return [_simulated(family, plans, purpose, [by], periods)[0] for by in breakdowns]
+    evaluator = Evaluator(family, failures, axes)
+    joint = (evaluator.flows_by_period(plans, periods) if periods else evaluator.flows(plans)).values
+    return [joint.sum(axis=tuple(n - len(axes) for n, axis in enumerate(axes) if axis not in by)) for by in breakdowns]

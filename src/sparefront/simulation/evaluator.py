@@ -38,12 +38,24 @@ class _Prepared:
     down_sums: csr_array  # [downtime's groups then down_days's, first row]
 
 
+def axis_lengths(study: Study, scenarios: int, by: Sequence[Axis]) -> tuple[int, ...]:
+    lengths = {
+        "scenario": scenarios,
+        "fold": FOLDS,
+        "part": len(study.parts),
+        "family": len(study.families) + 1,
+        "base": len(study.network.bases),
+        "equipment": len(study.equipment),
+    }
+    return tuple(lengths[axis] for axis in by)
+
+
 class Evaluator:
     """Figures are means over the scenarios, unless `by` asks for each. Folds need a multiple of FOLDS scenarios.
 
     By part or family, a cost goes to the part that is removed, and downtime to the first part below the equipment.
-    An equipment's own failures go to itself, or to one more entry after the families. By base or equipment there is
-    downtime alone: the costs are 0.
+    An equipment's own failures go to itself, or to one more entry after the families. Costs belong to no base or
+    equipment, so along those axes they all stand in the first entry.
 
     The number of plans in a call can show in the last digit of a sum. With `few_plans` it cannot.
     """
@@ -51,16 +63,7 @@ class Evaluator:
     def __init__(self, study: Study, failures: Failures, by: Sequence[Axis] = (), few_plans: bool = False) -> None:
         self.study, self.failures, self.by = study, failures, tuple(by)
         self._few_plans = few_plans or len(failures) < _FEW_FAILURES
-        lengths = {
-            "scenario": failures.scenarios,
-            "fold": FOLDS,
-            "part": len(study.parts),
-            "family": len(study.families) + 1,
-            "base": len(study.network.bases),
-            "equipment": len(study.equipment),
-        }
-        self._shape = tuple(lengths[axis] for axis in self.by)
-        self._has_costs = not {"base", "equipment"} & set(self.by)
+        self._shape = axis_lengths(study, failures.scenarios, self.by)
         self._blocks: dict[Sizes, list[Ints]] = {}
         self._kept: dict[tuple[Sizes, int], _Prepared] = {}
         self._own = np.flatnonzero(study.paths.depth[failures.path] == 0)
@@ -106,8 +109,7 @@ class Evaluator:
         if "scenario" not in self.by:
             values /= self.failures.scenarios / (FOLDS if "fold" in self.by else 1)
         values = values.swapaxes(1, 2).reshape(len(FLOWS), len(plans), *self._shape)
-        if self._has_costs:
-            values[_HOLDING] += self._full_shelves(plans, window)
+        values[_HOLDING] += self._full_shelves(plans, window)
         return values
 
     def _sizes(self, plans: int) -> Sizes:
@@ -122,7 +124,7 @@ class Evaluator:
             return self._kept[sizes, number]
         block = lay_out(self.study, self.failures, self._blocks[sizes][number], sizes, self._group)
         cost_groups, group = np.unique(block.groups.ravel(), return_inverse=True)
-        cost_sums = csr_array((np.full(len(group), float(self._has_costs)), (group, np.arange(len(group)))))
+        cost_sums = csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
         groups, weight = self._of_failures(block.first_failure, step=1)
         down_groups, group = np.unique(groups, return_inverse=True)
         places = np.append(group, group + len(down_groups)), np.tile(np.arange(len(group)), 2)
@@ -158,11 +160,12 @@ class Evaluator:
         study, hour = self.study, self.failures.hour[self._own]
         part = study.paths.part[self.failures.path[self._own]]
         group, weight = self._of_failures(self._own, step=0)
+        cost_group = self._group(part, self.failures.scenario[self._own])
         for start, end in np.unique(window, axis=1).T:
             days = _overlap(hour, hour + study.repair_hours[part, 0], np.array([start, end])) / HOURS_A_DAY
-            cost = study.repair_cost[part, 0] * ((hour >= start) & (hour < end)) * self._has_costs
+            cost = study.repair_cost[part, 0] * ((hour >= start) & (hour < end))
             for flow, amounts in {_REPAIR: cost, _DOWNTIME: days * weight, _DOWNTIME + 1: days}.items():
-                totals = np.bincount(group, amounts, values.shape[1])
+                totals = np.bincount(cost_group if flow == _REPAIR else group, amounts, values.shape[1])
                 values[flow] += totals[:, None] * ((window[0] == start) & (window[1] == end))
 
     def _full_shelves(self, plans: Plans, window: Ints) -> Reals:

@@ -12,6 +12,7 @@ from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.search.dominance import front_of
 from sparefront.search.families.designs import Design, designs_of
+from sparefront.search.families.prices import RESIDUE, ladder
 from sparefront.search.families.spacing import spaced
 from sparefront.search.families.tasks import FamilyTask, enter_family, figures_of, tasks_by_design
 
@@ -21,6 +22,11 @@ _LUMPY = 64
 _WORKING_GAPS = 0.004, 0.03
 # On one site the exact optimum for a budget is known, and the cheap end is kept within 2% of it.
 _GAPS_ON_ONE_SITE, _GAPS = (0.0115, 0.12), (0.03, 0.06)
+# With many families the corners lie close together, and the front takes those of a fixed ladder of prices. Then an
+# edit to one family leaves the others' plans as they were, and their figures need not be simulated again.
+_MANY_FAMILIES = 200
+_LADDER = np.append(0, ladder(1e-6, 1e15, 36))
+_WIDEST_GAP, _MOST_PLANS = 0.03, 400
 
 
 class _Sum(NamedTuple):
@@ -33,15 +39,23 @@ def combine_families(study: Study, designs: pl.DataFrame, results: Mapping[str, 
     """The method's front, cheapest first, from each task's result by its key."""
     chosen = designs_of(designs)
     tasks = tasks_by_design(study, chosen)
-    sums = [add_fronts([figures_of(results[task.key]) for task in own]) for own in tasks]
-    figures = np.vstack([own for own, _ in sums])
-    design = np.repeat(np.arange(len(chosen)), [len(own) for own, _ in sums])
-    choice = np.vstack([own for _, own in sums])
-    for number in range(len(chosen) if study.needs.any() else 0):
-        points = np.flatnonzero(design == number)
-        figures[points, 0] += _resource_cost(study, chosen[number], tasks[number], results, choice[points])
-    front = front_of(figures[:, 0], figures[:, 1], design)
-    front = front[spaced(figures[front], *(_GAPS if len(study.sites) > 1 else _GAPS_ON_ONE_SITE))]
+    fronts = [[figures_of(results[task.key]) for task in own] for own in tasks]
+
+    def pooled(sums: list[tuple[Reals, Ints]]) -> tuple[Reals, Ints, Ints]:
+        """The points of all the designs, with their resources paid for; each one's design; and its families' rows."""
+        for design, own, (figures, choice) in zip(chosen, tasks, sums if study.needs.any() else [], strict=False):
+            figures[:, 0] += _resource_cost(study, design, own, results, choice)
+        figures, choice = (np.vstack(column) for column in zip(*sums, strict=True))
+        return figures, np.repeat(np.arange(len(chosen)), [len(own) for own, _ in sums]), choice
+
+    front = None
+    if len(study.sites) > 1 and len(study.families) > _MANY_FAMILIES:
+        figures, design, choice = pooled(_on_the_ladder(fronts))
+        front = _best_on_each_rung(figures, len(chosen))
+    if front is None:
+        figures, design, choice = pooled([add_fronts(own) for own in fronts])
+        front = front_of(figures[:, 0], figures[:, 1], design)
+        front = front[spaced(figures[front], *(_GAPS if len(study.sites) > 1 else _GAPS_ON_ONE_SITE))]
 
     batches = []
     for run in np.split(front, np.flatnonzero(np.diff(design[front])) + 1):
@@ -51,6 +65,27 @@ def combine_families(study: Study, designs: pl.DataFrame, results: Mapping[str, 
         for family, task in enumerate(tasks[design[run[0]]]):
             enter_family(batches[-1], task, results[task.key], choice[run, family])
     return Plans.concatenate(batches)
+
+
+def _on_the_ladder(fronts: list[list[Reals]]) -> list[tuple[Reals, Ints]]:
+    """For each design, the sums of the families' best plans at each price of the ladder, and those plans."""
+    sums = []
+    for own in fronts:
+        choice = np.column_stack([(front[:, 0] + _LADDER[:, None] * front[:, 1]).argmin(axis=1) for front in own])
+        sums.append((np.sum([front[rows] for front, rows in zip(own, choice.T, strict=True)], axis=0), choice))
+    return sums
+
+
+def _best_on_each_rung(figures: Reals, designs: int) -> Ints | None:
+    """The front among the designs' points on the ladder; None if it has too many plans, or a wide gap."""
+    rungs = np.arange(len(_LADDER))
+    values = figures[:, 0].reshape(designs, -1) + _LADDER * figures[:, 1].reshape(designs, -1)
+    best = values.argmin(axis=0) * len(rungs) + rungs
+    best = best[front_of(figures[best, 0], figures[best, 1], rungs)]
+    cost, downtime = figures[best].T
+    last = int(np.argmax(downtime - downtime[-1] <= RESIDUE * (downtime[0] - downtime[-1])))
+    is_even = last and np.diff(cost[: last + 1]).max() <= _WIDEST_GAP * (cost[last] - cost[0])
+    return best[: last + 1] if is_even and last < _MOST_PLANS else None
 
 
 def _resource_cost(
