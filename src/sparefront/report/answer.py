@@ -16,7 +16,7 @@ def title(study: Study) -> str:
     names = study.tables["parts"].sort("part")[study.equipment].filter(pl.col("part") != IMPLIED_EQUIPMENT)
     if not 0 < len(names) == len(study.equipment) <= _NAMES_IN_TITLE:
         return f"Spares and repair levels for {counted(len(study.spares), 'part')}"
-    *first, last = names["name"].fill_null(names["part"])
+    *first, last = names["name"].fill_null(names["part"].str.replace(r"^\d+$", "equipment $0"))
     return "Spares and repair levels for " + (f"{', '.join(first)} and {last}" if first else last)
 
 
@@ -51,7 +51,7 @@ def _briefly(plan: Row, unit: str) -> str:
 
 
 def _gives(plan: Row, unit: str) -> str:
-    downtime = f"{amount(plan['downtime'])} {unit} of downtime"
+    downtime = f"{amount(plan['downtime'])} {unit} of downtime" if plan["downtime"] else "no downtime in these runs"
     if plan["availability"] is None:
         return f"leaves {downtime}"
     return f"gives {percent(plan['availability'])} availability, with {downtime}"

@@ -80,7 +80,8 @@ function showRisk(plan, choose) {
   ];
   const columns = [{ key: "case", title: "Case" }, ...FIGURE_COLUMNS.filter(({ key }) => key !== "investment")];
   fill("risk-body",
-    el("p", {}, `Downtime averages ${amount(plan.downtime)} ${study.unit}. Nine times in ten it is at most ${amount(bad.downtime)}.`),
+    el("p", {}, `Downtime averages ${amount(plan.downtime)} ${study.unit}. Nine times in ten it is at most ${amount(bad.downtime)}.`,
+      bad.downtime < plan.downtime && " The average is higher because it comes from rare, long waits."),
     el("div", { class: "columns" },
       card("Bad luck, and other failure rates", table(columns).show(cases), note(`The investment is ${amount(plan.investment)} in every case.`)),
       card("Over the horizon", chart, note("The mean in each tenth. A steady slope means that the fleet has not settled since its shelves were full."))));

@@ -25,7 +25,7 @@ function drawFront(host, measure, log, choose) {
     plans.filter((plan) => plans.length <= 40 || plan === today).map((plan) => whiskers(plan, "whisker")),
     shape("polyline", { class: "curve", points: pointList(front.map((plan) => at(plan))) }),
     front.map((plan) => dot(plan, "dot", front.length > 100 ? 1.8 : 3)),
-    labels(frame, marked.map((plan) => [at(plan), plan.marks.join(", ")]), plans.map((plan) => at(plan))),
+    labels(frame, marked.map((plan) => [at(plan), plan.marks.join(", ")]), along(front.map((plan) => at(plan)))),
     marked.map((plan) => (plan === today
       ? shape("path", { class: "today", d: `M${at(plan)}m0,-7l7,7l-7,7l-7,-7z` })
       : dot(plan, "marked", 4.5))),
@@ -51,6 +51,14 @@ function drawFront(host, measure, log, choose) {
   const leave = () => { hovered.replaceChildren(); tip.hidden = true; };
   build(svg, { click: (event) => choose(nearest(event)), pointermove: hover, pointerleave: leave }, []);
   return (plan) => chosen.replaceChildren(whiskers(plan, "selected-whisker"), dot(plan, "selected", 7));
+}
+
+// Points no more than a few pixels apart, on the line through the given ones.
+function along(points) {
+  return points.flatMap(([x, y], at) => {
+    const [nextX, nextY] = points[at + 1] ?? [x, y], steps = 1 + Math.floor(Math.hypot(nextX - x, nextY - y) / 8);
+    return Array.from({ length: steps }, (_, step) => [x + ((nextX - x) * step) / steps, y + ((nextY - y) * step) / steps]);
+  });
 }
 
 // Each label takes the nearest place that is inside the frame and clear of the points and of the other labels and their lines.

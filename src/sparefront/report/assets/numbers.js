@@ -3,7 +3,7 @@
 const formats = [];
 function fixed(value, decimals) {
   formats[decimals] ??= new Intl.NumberFormat("en", { maximumFractionDigits: decimals, roundingMode: "halfEven" });
-  return formats[decimals].format(value);
+  return formats[decimals].format(value.toPrecision(40)); // the exact value, so that halves round as in Python
 }
 
 function digits(value, count) {
