@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import count
+from types import SimpleNamespace
 
 import jax
 import numpy as np
@@ -12,7 +13,7 @@ from plain_simulator import plain_figures, plain_flows
 from sparefront.errors import InputError
 from sparefront.model.figures import COSTS
 from sparefront.scenarios.sampling import draw_failures
-from sparefront.simulation import blocks, by_family, device, evaluator, kernel, layout, tiles
+from sparefront.simulation import blocks, by_family, compiled, device, evaluator, kernel, layout, tiles
 from sparefront.simulation.by_family import family_breakdowns, family_flows
 from sparefront.simulation.evaluator import Evaluator
 from sparefront.simulation.saved import saving_in
@@ -179,9 +180,26 @@ def test_the_kernel_lowers_for_cuda(longest):
 
 def test_the_forms_that_a_gpu_takes_give_the_same_figures(monkeypatch):
     monkeypatch.setattr(jax.lax, "platform_dependent", lambda *given, cpu, default: default(*given))
-    monkeypatch.setattr(kernel, "simulate", jax.jit(lambda *given, plain=kernel.simulate.__wrapped__: plain(*given)))
+    monkeypatch.setattr(blocks, "kernel_for", lambda *_: jax.jit(lambda *given: kernel.simulate.__wrapped__(*given)))
     study, plans, failures = case(2, bases=3, echelons=3, spares=6)
     same(Evaluator(study, failures).flows(plans).values, plain_flows(study, plans, failures))
+
+
+def test_a_compiled_kernel_is_loaded_by_the_next_process_unless_it_is_damaged(tmp_path, monkeypatch):
+    study, plans, failures = case(2, bases=3)
+    expected, lowered = plain_flows(study, plans, failures), []
+    monkeypatch.setattr(device, "_chosen", [replace(device.hardware(), cache=tmp_path)])
+    real = kernel.simulate
+    monkeypatch.setattr(
+        kernel, "simulate", SimpleNamespace(lower=lambda *given: lowered.append(1) or real.lower(*given))
+    )
+    for compilations in (1, 1, 2):
+        if compilations == 2:
+            (path,) = tmp_path.iterdir()
+            path.write_bytes(path.read_bytes()[:-9])
+        monkeypatch.setattr(compiled, "_loaded", {})
+        same(Evaluator(study, failures).flows(plans).values, expected)
+        assert len(lowered) == compilations
 
 
 @pytest.mark.skipif(jax.default_backend() != "cpu", reason="this machine has a GPU")

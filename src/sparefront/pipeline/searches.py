@@ -1,6 +1,5 @@
 """The jobs that search all parts at once: one run of the paper's method, and the exhaustive search."""
 
-import hashlib
 import time
 from pathlib import Path
 
@@ -9,12 +8,11 @@ from sparefront.pipeline.layout import CHECKPOINTS
 from sparefront.pipeline.packed import write_packed
 from sparefront.search.exhaustive import exhaustive_front
 from sparefront.search.paper import PaperSearch
-from sparefront.tables.atomic import write_bytes
+from sparefront.tables.atomic import read_sealed, write_sealed
 from sparefront.tables.failures import read_failures
 from sparefront.tables.store import read_table, write_table
 
 _CHECKPOINT_SECONDS = 5
-_SEAL_BYTES = hashlib.sha256().digest_size
 
 
 def search_paper_run(job: Job, run: int, scenarios: Path, last_generation: Path, history: Path) -> None:
@@ -23,7 +21,7 @@ def search_paper_run(job: Job, run: int, scenarios: Path, last_generation: Path,
     search = PaperSearch(study, read_failures(study, read_table(scenarios)), run)
     generations = study.settings.paper.generations
     checkpoint = job.results / CHECKPOINTS / f"{job.name}.{job.key}"
-    if saved := _unsealed(checkpoint):
+    if saved := read_sealed(checkpoint):
         state = search.restore(saved)
         job.say(f"Paper run {run} carries on from its checkpoint at generation {state.generation} of {generations}.")
     else:
@@ -33,8 +31,7 @@ def search_paper_run(job: Job, run: int, scenarios: Path, last_generation: Path,
     while not search.done(state):
         state = search.step(state)
         if search.done(state) or time.monotonic() - saved_at > _CHECKPOINT_SECONDS:
-            content = search.save(state)
-            write_bytes(hashlib.sha256(content).digest() + content, checkpoint)
+            write_sealed(search.save(state), checkpoint)
             saved_at = time.monotonic()
         job.progress(f"Paper run {run}: generation {state.generation} of {generations}.")
 
@@ -49,10 +46,3 @@ def search_exhaustively(job: Job, scenarios: Path, found: Path) -> None:
     job.use_device()
     job.say("Trying every plan.")
     write_packed(exhaustive_front(study, read_failures(study, read_table(scenarios))), found)
-
-
-def _unsealed(checkpoint: Path) -> bytes | None:
-    """What was saved, unless the file is missing or damaged."""
-    sealed = checkpoint.read_bytes() if checkpoint.exists() else b""
-    seal, content = sealed[:_SEAL_BYTES], sealed[_SEAL_BYTES:]
-    return content if seal == hashlib.sha256(content).digest() else None

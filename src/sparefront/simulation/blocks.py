@@ -13,7 +13,7 @@ from sparefront.model.plans import Plans
 from sparefront.model.routing import TIERS
 from sparefront.model.study import Study
 from sparefront.model.units import NO_SITE, Ints, Reals
-from sparefront.simulation import kernel
+from sparefront.simulation.compiled import kernel_for
 from sparefront.simulation.device import hardware
 from sparefront.simulation.kernel import Workspace
 from sparefront.simulation.layout import Sizes
@@ -37,7 +37,7 @@ def run_block(
         tables = plan_tables(study, block.parts, plans[batch], window[:, batch], sizes)
         with jax.enable_x64(True), jax.default_device(hardware().device):
             layout = layout or jax.device_put(block.layout)
-            space = kernel.simulate(_workspace(shapes, sizes), layout, tables)
+            space = kernel_for(shapes, layout, tables)(_workspace(shapes, sizes), layout, tables)
         costs = np.stack([np.from_dlpack(cost, device="cpu")[: len(block.groups)] for cost in space.costs])
         issued = np.from_dlpack(space.ledger, device="cpu")[block.first_row].astype(np.int32, copy=False)
         _idle[sizes].append((shapes, space))

@@ -35,6 +35,7 @@ _WORKER = "sparefront-worker"
 class Hardware:
     device: Any
     threads: int
+    cache: Path | None  # of compiled kernels
 
     @property
     def is_gpu(self) -> bool:
@@ -45,19 +46,15 @@ _chosen: list[Hardware] = []
 
 
 def use_device(device: Literal["auto", "cpu", "gpu"], threads: int | None = None, cache: Path | None = None) -> str:
-    """Chooses the device for this process and returns "cpu" or "gpu". `cache` is a folder for compiled kernels."""
+    """Chooses the device for this process and returns "cpu" or "gpu". `cache` must be writable by the user alone."""
     found = None if device == "cpu" else _first_gpu()
     if found is None and device == "gpu":
         raise InputError(
             "settings, device: 'gpu' was asked for, but JAX finds no GPU here. "
             "Install the 'cuda' extra on a machine that has one, or set device to 'cpu' or 'auto'."
         )
-    if cache is not None:
-        cache.mkdir(mode=0o700, parents=True, exist_ok=True)
-        jax.config.update("jax_compilation_cache_dir", str(cache))
-        jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    _chosen[:] = [Hardware(found or jax.devices("cpu")[0], threads or cores)]
+    _chosen[:] = [Hardware(found or jax.devices("cpu")[0], threads or cores, cache)]
     return "gpu" if found else "cpu"
 
 
