@@ -78,10 +78,14 @@ class PlacementSearch:
         return self.values[placement]
 
     def _descend(self, placement: Placement, price: int) -> None:
+        # Of equals the highest wins. A resource that is allowed but unused would spoil a move of one that it goes with.
+        def rank(other: Placement) -> tuple[float, int]:
+            return self.value(other)[price], -sum(other)
+
         while True:
             start = placement
             for group in self.groups:
-                placement = min(placement, *_moved(placement, group), key=lambda other: self.value(other)[price])
+                placement = min(placement, *_moved(placement, group), key=rank)
             if placement == start:
                 return
 
