@@ -1,5 +1,6 @@
 """Plans: a supplier for each site, a repair level for each part, and a stock policy for each part at each site."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -41,15 +42,19 @@ class Plans:
     def distinct(self) -> tuple[Ints, Ints]:
         """The first of each set of equal plans, in order, and for each plan the place of its equal among those."""
         columns = (self.target, self.reorder, self.level, self.supplier)
-        seen: dict[bytes, int] = {}
-        keys = (b"".join(column[plan].tobytes() for column in columns) for plan in range(len(self)))
-        place = np.array([seen.setdefault(key, len(seen)) for key in keys], int)
-        return np.unique(place, return_index=True)[1], place
+        return distinct_rows(np.hstack([column.reshape(len(self), math.prod(column.shape[1:])) for column in columns]))
 
     @staticmethod
     def concatenate(batches: Sequence["Plans"]) -> "Plans":
         names = ("target", "reorder", "level", "supplier")
         return Plans(*(np.concatenate([getattr(batch, name) for batch in batches]) for name in names))
+
+
+def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
+    """The first of each set of equal rows, in order, and for each row the place of its equal among those."""
+    seen: dict[bytes, int] = {}
+    place = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows], int)
+    return np.unique(place, return_index=True)[1], place
 
 
 def policy_groups(study: Study) -> Ints:

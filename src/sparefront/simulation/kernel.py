@@ -48,8 +48,12 @@ def simulate(space: Workspace, layout: Layout, tables: PlanTables) -> Workspace:
         costs = zip(space.costs, settle(_costs(run, tally)), strict=True)
         return Workspace(ledger, tuple(write(rows, run.number, cost) for rows, cost in costs), lists)
 
-    ledger = repeat(layout.context.runs_with_children, down, space.ledger)
-    return repeat(layout.context.runs, up, space._replace(ledger=ledger))
+    def down_and_up(_: Array, space: Workspace) -> Workspace:
+        ledger = repeat(layout.context.runs_with_children, down, space.ledger)
+        return repeat(layout.context.runs, up, space._replace(ledger=ledger))
+
+    # As one loop, which runs once, it stays on the calling thread. XLA would hand several steps to its own.
+    return repeat(jnp.minimum(layout.context.runs, 1), down_and_up, space)
 
 
 def _costs(run: Run, tally: Tally) -> tuple[Array, ...]:

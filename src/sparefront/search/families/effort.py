@@ -7,6 +7,7 @@ from sparefront.model.study import Study
 
 class Effort(NamedTuple):
     prices_a_decade: int  # prices of downtime at which a family's stock is worked out
+    decades_a_probe: int  # between the prices at which its levels are chosen
     sweeps: int  # of marginal analysis, down the part graph and back
     level_rounds: int  # of changing one part's level
     removals_a_part: int  # simulated for each part of a family
@@ -18,9 +19,9 @@ class Effort(NamedTuple):
 
 
 EFFORTS = {
-    "quick": Effort(2, 2, 0, 1000, 1, 100, 1, 3, 0.01),
-    "normal": Effort(3, 4, 1, 5000, 12, 200, 3, 6, 0.002),
-    "thorough": Effort(5, 7, 3, 30_000, 30, 1000, 5, 12, 0.0005),
+    "quick": Effort(2, 2, 2, 0, 1000, 0, 100, 1, 3, 0.01),
+    "normal": Effort(3, 1, 4, 1, 5000, 12, 200, 3, 6, 0.002),
+    "thorough": Effort(5, 1, 7, 3, 30_000, 30, 1000, 5, 12, 0.0005),
 }
 
 

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparefront.model.plans import Plans, policy_groups
+from sparefront.model.plans import Plans, distinct_rows, policy_groups
 from sparefront.model.units import Ints, Reals
 from sparefront.search.dominance import front_of
 from sparefront.search.families.effort import effort_of
 from sparefront.search.families.levels import best_levels, level_changes, level_values
-from sparefront.search.families.metric import Metric, distinct_rows
+from sparefront.search.families.metric import Metric
 from sparefront.search.level_order import LevelOrder
 
 # Trying each change of level costs the square of a family's size. A larger one keeps those of the dynamic program.
@@ -53,7 +53,7 @@ def formula_figures(metric: Metric, plans: Plans) -> Reals:
 def corners(metric: Metric, prices: Reals) -> Candidates:
     """The plans that no other beats, of the best stock for each price under each promising choice of levels."""
     study, effort = metric.study, effort_of(metric.study)
-    probes = np.unique([*range(1, len(prices), effort.prices_a_decade), 0, len(prices) - 1])
+    probes = np.unique([*range(1, len(prices), effort.prices_a_decade * effort.decades_a_probe), 0, len(prices) - 1])
     levels = best_levels(study, level_values(metric, prices[probes]))[0]
     order = LevelOrder(study)
     for _ in range(effort.level_rounds if len(study.spares) <= _MOST_PARTS_TO_VARY else 0):
@@ -61,7 +61,8 @@ def corners(metric: Metric, prices: Reals) -> Candidates:
 
     # Each price tries the levels of the probes on both sides of it.
     after = np.searchsorted(probes, np.arange(len(prices)))
-    levels, which = distinct_rows(levels)
+    distinct, which = distinct_rows(levels)
+    levels = levels[distinct]
     tried = np.zeros((len(levels), len(prices)), bool) | (len(study.spares) <= _FEW_PARTS)
     for probe in (after, np.maximum(after - 1, 0)):
         tried[which[probe], np.arange(len(prices))] = True

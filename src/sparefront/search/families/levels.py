@@ -22,8 +22,9 @@ def level_values(metric: Metric, prices: Reals) -> Reals:
     from_there = [repairs & (LEVELS[:ECHELONS] >= level) for level in LEVELS[:ECHELONS]]
     parents = np.array([np.where(open_.any(axis=1), open_.argmax(axis=1) + 1, last) for open_ in from_there])
     own = np.vstack([parents, np.full(len(study.parts), DISCARD)])
-    values = metric.part_values(np.tile(own, (ECHELONS, 1)), parents.repeat(DISCARD, axis=0), prices)
-    return np.moveaxis(values.reshape(len(prices), ECHELONS, DISCARD, -1), -1, 1)
+    around = ECHELONS if len(study.edges[0]) else 1  # without assemblies, no part has a parent's level to heed
+    values = metric.part_values(np.tile(own, (around, 1)), parents[:around].repeat(DISCARD, axis=0), prices)
+    return np.moveaxis(values.reshape(len(prices), around, DISCARD, -1), -1, 1).repeat(ECHELONS // around, axis=2)
 
 
 def best_levels(study: Study, values: Reals) -> tuple[Ints, Reals]:

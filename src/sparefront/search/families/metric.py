@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sparefront.model.plans import distinct_rows
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.search.families.pipelines import Pipelines, Places, summed
@@ -74,7 +75,7 @@ class Metric:
         for first in range(0, len(level), size):
             cases = slice(first, first + size)
             distinct, place = distinct_rows(level[cases])
-            yield cases, Pipelines(*(values[place] for values in self.places.pipelines(distinct)))
+            yield cases, Pipelines(*(values[place] for values in self.places.pipelines(level[cases][distinct])))
 
     def _stock(self, flows: Pipelines, price: Reals, sweeps: int) -> tuple[Reals, Reals, Reals]:
         stock, waiting = np.zeros_like(flows.mean), np.zeros((2, *flows.mean.shape))
@@ -120,13 +121,6 @@ class Metric:
         two, cases, edges, places = by_edge.shape
         total = summed(by_edge.reshape(two * cases, edges, places), part, len(self.study.parts))
         return total.reshape(two, cases, -1, places)
-
-
-def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
-    """The distinct rows in the order in which they come, and each row's place among them."""
-    seen: dict[bytes, int] = {}
-    place = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows], int)
-    return rows[np.unique(place, return_index=True)[1]], place
 
 
 def _downtime_prices(flows: Pipelines, price: Reals) -> Reals:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array
 
 from sparefront.model.routing import path_chances, repair_chances, tier_echelons
 from sparefront.model.study import Study
@@ -120,7 +120,7 @@ class Places:
 
 def summed(values: Reals, group: Ints, groups: int) -> Reals:
     """[case, group, ...] sums of values [case, item, ...]."""
-    sums = csr_array((np.ones(len(group)), (group, np.arange(len(group)))), (groups, len(group)))
+    sums = csc_array((np.ones(len(group)), group, np.arange(len(group) + 1)), (groups, len(group)))
     by_item = values.swapaxes(0, 1)
     flat = by_item.reshape(len(group), int(np.prod(by_item.shape[1:])))
     return np.asarray(sums @ flat).reshape(groups, *by_item.shape[1:]).swapaxes(0, 1)
