@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import jax
@@ -31,13 +32,15 @@ def run_block(
     """For each batch of plans: which they are, the costs [cost, cell, plan], and the hours [first row, plan] at which
     the equipment gets its units. `window` is [start and end, plan]."""
     shapes = workspace_shapes(study, block, sizes)
-    layout = None
+    layout, run = block.layout, None
     for first in range(0, len(plans), sizes.plans):
         batch = slice(first, min(first + sizes.plans, len(plans)))
         tables = plan_tables(study, block.parts, plans[batch], window[:, batch], sizes)
         with jax.enable_x64(True), jax.default_device(hardware().device):
-            layout = layout or jax.device_put(block.layout)
-            space = kernel_for(shapes, layout, tables)(_workspace(shapes, sizes), layout, tables)
+            if hardware().is_gpu and not first:
+                layout = jax.device_put(layout)  # once for all the batches
+            run = run or kernel_for(shapes, layout, tables)
+            space = run(_workspace(shapes, sizes), layout, tables)
         costs = np.stack([np.from_dlpack(cost, device="cpu")[: len(block.groups)] for cost in space.costs])
         issued = np.from_dlpack(space.ledger, device="cpu")[block.first_row].astype(np.int32, copy=False)
         _idle[sizes].append((shapes, space))
@@ -47,19 +50,24 @@ def run_block(
 def _workspace(shapes: Workspace, sizes: Sizes) -> Workspace:
     with suppress(IndexError):
         known, space = _idle[sizes].pop()
-        if known == shapes:
+        if known is shapes:
             return space
     return jax.tree.map(lambda like: jax.device_put(np.zeros(like.shape, like.dtype), may_alias=False), shapes)
 
 
 def workspace_shapes(study: Study, block: Block, sizes: Sizes) -> Workspace:
-    runs, columns = len(block.layout.part), sizes.cells * sizes.plans
     bits = bits_needed(block.longest, len(hub_slots(study)), len(study.network.bases), study.end_hour.bit_length())
     rows, whole = capacity(block.longest + 1, sizes.rows), np.int32 if bits < 32 else np.int64
+    return _shapes(len(block.layout.removals), len(block.layout.part), rows, whole, sizes)
+
+
+@cache
+def _shapes(removals: int, runs: int, rows: int, whole: type, sizes: Sizes) -> Workspace:
+    columns = sizes.cells * sizes.plans
     lengths = (TIERS * rows if name == "supplies" else rows for name in Lists._fields)
     like: Any = jax.ShapeDtypeStruct
     return Workspace(
-        like((len(block.layout.removals), sizes.plans), np.int32),
+        like((removals, sizes.plans), np.int32),
         (like((runs, columns), np.float64),) * len(COSTS),
         Lists(*(like((length, columns), whole) for length in lengths)),
     )

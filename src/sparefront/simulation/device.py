@@ -8,8 +8,7 @@ from pathlib import Path
 from threading import current_thread
 from typing import Any, Literal, TypeVar
 
-# XLA reads these when it starts. Tiles are too small for its own pool to pay, so each of our threads runs whole tiles.
-os.environ.setdefault("PJRT_NPROC", "1")
+# XLA reads these when it starts.
 os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
 # The kernel is loops over short rows. On a CPU it is only fast as one native function, which XLA makes of loops below
 # this size, and only compact enough if they stay rolled. Neither can be set for a single compilation.
@@ -47,14 +46,16 @@ _chosen: list[Hardware] = []
 
 def use_device(device: Literal["auto", "cpu", "gpu"], threads: int | None = None, cache: Path | None = None) -> str:
     """Chooses the device for this process and returns "cpu" or "gpu". `cache` must be writable by the user alone."""
+    threads = threads or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    # XLA may run a call on a thread of its own while ours waits, so its pool needs as many as we use, and no more.
+    os.environ["PJRT_NPROC"] = str(threads)
     found = None if device == "cpu" else _first_gpu()
     if found is None and device == "gpu":
         raise InputError(
             "settings, device: 'gpu' was asked for, but JAX finds no GPU here. "
             "Install the 'cuda' extra on a machine that has one, or set device to 'cpu' or 'auto'."
         )
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    _chosen[:] = [Hardware(found or jax.devices("cpu")[0], threads or cores, cache)]
+    _chosen[:] = [Hardware(found or jax.devices("cpu")[0], threads, cache)]
     return "gpu" if found else "cpu"
 
 
