@@ -19,7 +19,7 @@ def print_summary(results: Path, console: Console) -> None:
     money = "{:,.0f}" if front["cost"][-1] >= 1000 else "{:,.2f}"
     formats = {"plan": "{}", "cost": money, "investment": money, "downtime": "{:,.2f}"}
     if not front["availability"].has_nulls():
-        formats["availability"] = "{:.2%}"
+        formats["availability"] = "{:.3%}"
     table = Table(box=box.SIMPLE_HEAD)
     for name in formats:
         table.add_column(name, justify="left" if name == "plan" else "right", overflow="fold")
