@@ -76,7 +76,7 @@ def test_a_new_version_searches_everything_again(copied, tmp_path):
     options = ["--set", "paper.runs=1", "--", "--until", "paper_run", "family_designs"]
     said = run(study, out, *options, env=os.environ | {"PYTHONPATH": path}).stderr
     assert "Families to search: 3." in said and "Paper run 1 of 1 is done." in said
-    assert "Reused" not in said and "checkpoint" not in said and not before & dates(out).items()
+    assert "Reused" not in said and "carries on" not in said and not before & dates(out).items()
     assert json.loads((out / "provenance.json").read_text())["versions"]["sparefront"] == "99"
 
 
