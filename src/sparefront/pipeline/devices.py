@@ -42,10 +42,6 @@ def choose_device(setting: Literal["auto", "cpu", "gpu"], cluster: bool) -> Devi
     return "cpu"
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def _has_gpu() -> bool:
     if not entry_points(group="jax_plugins"):
         return False

@@ -10,11 +10,12 @@ from filelock import FileLock, Timeout
 from sparefront.errors import InputError, RunError
 from sparefront.model.study import Study
 from sparefront.pipeline.audit import audit
-from sparefront.pipeline.devices import available_cores, choose_device
+from sparefront.pipeline.devices import choose_device
 from sparefront.pipeline.job import NO_ROOM, is_full_disk
 from sparefront.pipeline.layout import CHECKED, LOCK, PRIVATE, PROVENANCE, STAGED, TABLES
 from sparefront.pipeline.provenance import hash_of, narrow_keys, provenance
 from sparefront.pipeline.request import Request
+from sparefront.simulation.cores import available_cores
 from sparefront.tables.atomic import write_bytes
 from sparefront.tables.reading import window_line
 from sparefront.tables.store import write_study

@@ -22,6 +22,7 @@ if _NATIVE_LOOPS not in os.environ.get("XLA_FLAGS", ""):
 import jax  # noqa: E402
 
 from sparefront.errors import InputError  # noqa: E402
+from sparefront.simulation.cores import available_cores  # noqa: E402
 
 jax.config.update("jax_cpu_enable_async_dispatch", False)
 
@@ -46,7 +47,7 @@ _chosen: list[Hardware] = []
 
 def use_device(device: Literal["auto", "cpu", "gpu"], threads: int | None = None, cache: Path | None = None) -> str:
     """Chooses the device for this process and returns "cpu" or "gpu". `cache` must be writable by the user alone."""
-    threads = threads or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    threads = threads or available_cores()
     # XLA may run a call on a thread of its own while ours waits, so its pool needs as many as we use, and no more.
     os.environ["PJRT_NPROC"] = str(threads)
     found = None if device == "cpu" else _first_gpu()
