@@ -73,7 +73,7 @@ def search_family(task: FamilyTask) -> pl.DataFrame:
 
 
 def figures_of(result: pl.DataFrame) -> Reals:
-    return result.select("cost", "downtime").to_numpy()
+    return result.select("cost", "downtime").to_numpy(writable=True)
 
 
 def enter_family(plans: Plans, task: FamilyTask, result: pl.DataFrame, choice: Ints) -> None:
