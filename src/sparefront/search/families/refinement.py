@@ -2,7 +2,7 @@
 
 The formulas assume a steady state, one-for-one orders and a shape for each pipeline. Simulation assumes nothing but
 is noisy, and picking the best of many noisy figures picks luck. So a figure leaves the formula's only as far as
-simulation clearly disagrees, and a neighbour is judged by its difference from its source, on the same scenarios.
+simulation clearly disagrees, and a neighbour is judged by its difference from a corner, on the same scenarios.
 """
 
 import numpy as np
@@ -18,6 +18,7 @@ from sparefront.simulation.evaluator import FOLDS, Evaluator
 from sparefront.simulation.layout import MANY_PLANS
 
 _DOUBT = 2.0  # standard errors within which simulation does not contradict the formulas
+_DOUBT_AMONG_MANY = 3.0  # the same for neighbours, of which a hundred are tried and the luckiest would win
 _MOST_SCENARIOS = 50_000
 _SCREENED = 400_000  # plans x parts x sites that the formulas screen in a round
 _LEAST_WAITS = 30  # simulation can judge a plan's neighbours only if it sees equipment wait this often
@@ -25,14 +26,14 @@ _FEW_POLICIES = 12  # up to here, the neighbours of every plan on the front are 
 _WORTH_A_ROUND = 0.002  # the gain at some price that earns another
 
 
-def trusted(formula: Reals, simulated: Reals, wait: float) -> Reals:
+def trusted(formula: Reals, simulated: Reals, wait: float | Reals, doubt: float) -> Reals:
     """[plan, figure] from the formula's figures and simulated ones [plan, figure, fold], by a James-Stein rule.
 
     Folds that saw nothing have no spread, so downtime is as uncertain at least as a Poisson count of `wait`s.
     """
     gap, variance = simulated.mean(axis=-1) - formula, simulated.var(axis=-1, ddof=1) / FOLDS
     variance[:, 1] = np.maximum(variance[:, 1], np.abs(formula[:, 1]) * wait)
-    return formula + gap * (1 - _DOUBT**2 * variance / np.maximum(gap**2, 1e-300)).clip(0)
+    return formula + gap * (1 - doubt**2 * variance / np.maximum(gap**2, 1e-300)).clip(0)
 
 
 class Refinement:
@@ -50,7 +51,7 @@ class Refinement:
         no_stock = metric.figures(start.plans.level[:1], 0 * start.plans.target[:1]).downtime.sum()
         failures = study.rate.sum() * study.horizon_hours / HOURS_A_YEAR
         self.wait = no_stock / max(failures, 1e-300) / 3 / scenarios
-        self.figures = trusted(self.formula, self.simulated, self.wait).clip(0)
+        self.figures = trusted(self.formula, self.simulated, self.wait, _DOUBT).clip(0)
         self.corners, self.tried_around = len(start.plans), np.zeros(0, int)
 
     def front(self) -> Candidates:
@@ -81,6 +82,26 @@ class Refinement:
         figures = self.evaluator.figures(plans)
         return np.stack([figures["cost"], figures["downtime"]], axis=1)
 
+    def _estimated(self, formula: Reals, simulated: Reals) -> Reals:
+        """Neighbours' figures, each by its difference from the corner of most nearly its downtime.
+
+        Differences from other neighbours would pile up their errors along a chain of steps.
+        """
+        seen = simulated[:, 1].mean(axis=-1)
+        likely = np.where(seen >= _LEAST_WAITS * self.wait, seen, formula[:, 1])
+        apart = (likely[:, None] + self.wait + 1e-300) / (self.figures[: self.corners, 1] + self.wait + 1e-300)
+        corner = np.abs(np.log(apart)).argmin(axis=1)
+        # The corner's correction carries over: as an amount for cost, and as a factor for downtime.
+        change = formula - self.formula[corner]
+        change[:, 1] *= self.figures[corner, 1] / np.maximum(self.formula[corner, 1], 1e-300)
+        # One shortage makes several wait, so downtime comes in lumps. The corner's own spread shows how large they are.
+        own = self.simulated[corner, 1]
+        lump = np.maximum(own.var(axis=-1, ddof=1) / FOLDS / np.maximum(own.mean(axis=-1), 1e-300), self.wait)
+        figures = self.figures[corner] + trusted(change, simulated - self.simulated[corner], lump, _DOUBT_AMONG_MANY)
+        lowest = seen - _DOUBT_AMONG_MANY * simulated[:, 1].std(axis=-1, ddof=1) / np.sqrt(FOLDS)
+        figures[:, 1] = np.maximum(figures[:, 1], np.maximum(lowest, likely / 4))
+        return figures
+
     def _sources(self) -> Ints:
         best = np.unique(self._pool.values(self.prices).argmin(axis=1))
         for sources in (best, self._pool.front() if self.neighbours.policies <= _FEW_POLICIES else best):
@@ -110,9 +131,8 @@ class Refinement:
         size = np.abs(change[:, 0]) + self.prices[:, None] * np.abs(change[:, 1])
         loss = (guess - self._pool.values(self.prices).min(axis=1, keepdims=True)) / np.maximum(size, 1e-9)
         chosen = np.argsort(loss.min(axis=0), kind="stable")[: MANY_PLANS.plans]
-        plans, source, simulated = plans[chosen], source[chosen], self._simulate(plans[chosen])
-        figures = self.figures[source] + trusted(change[chosen], simulated - self.simulated[source], self.wait)
-        figures[:, 1] = np.maximum(figures[:, 1], formula[chosen, 1] / 4)
+        plans, simulated = plans[chosen], self._simulate(plans[chosen])
+        figures = self._estimated(formula[chosen], simulated)
         self.plans, self.figures = self._pool.joined(Candidates(plans, figures))
         self.formula, self.simulated = (
             np.vstack([self.formula, formula[chosen]]),
