@@ -30,7 +30,8 @@ def report_on(study, plans, out, figures=True):
     validate_front(job, candidates, merged, out / "front.parquet", out / "plans.parquet")
     compare_runs(runs, [], out / "hypervolume.parquet", out / "convergence.parquet")
     reporting.find_drivers(job, candidates)
-    reporting.examine_plans(job, candidates)
+    reporting.assess_plans(job, candidates)
+    reporting.try_unit_changes(job, candidates)
     reporting.write_documents(job, candidates, out / "report.html", out / "results.xlsx")
     if figures:
         reporting.draw_figures(job, candidates)

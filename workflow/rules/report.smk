@@ -10,7 +10,7 @@ rule drivers:
         in_results(*DRIVERS),
     log:
         f"{RESULTS}/{LOGS}/drivers.log",
-    threads: half_the_cores
+    threads: a_third_of_the_cores
     resources:
         mem_mb=memory,
         runtime=minutes(60),
@@ -21,16 +21,17 @@ rule drivers:
         "../scripts/drivers.py"
 
 
-rule examine_plans:
+rule assess_plans:
     input:
         STUDY,
         in_results("front.parquet"),
         candidates=f"{RESULTS}/{WORK}/candidates.parquet",
     output:
-        in_results(*MARKED, *WHAT_IFS),
+        in_results(*MARKED, *RISKS),
     log:
-        f"{RESULTS}/{LOGS}/examine.log",
-    threads: half_the_cores
+        f"{RESULTS}/{LOGS}/assess.log",
+    priority: 1
+    threads: a_third_of_the_cores
     resources:
         mem_mb=memory,
         runtime=minutes(60),
@@ -38,7 +39,27 @@ rule examine_plans:
     conda:
         ENVIRONMENT
     script:
-        "../scripts/examine_plans.py"
+        "../scripts/assess_plans.py"
+
+
+rule unit_changes:
+    input:
+        STUDY,
+        in_results("front.parquet"),
+        candidates=f"{RESULTS}/{WORK}/candidates.parquet",
+    output:
+        in_results(UNIT_CHANGES),
+    log:
+        f"{RESULTS}/{LOGS}/unit-changes.log",
+    threads: a_third_of_the_cores
+    resources:
+        mem_mb=memory,
+        runtime=minutes(60),
+        gpu=gpus,
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/unit_changes.py"
 
 
 rule figures:
@@ -65,7 +86,8 @@ rule figures:
 rule documents:
     input:
         STUDY,
-        in_results("front.parquet", "merged_fronts.parquet", "hypervolume.parquet", *DRIVERS, *MARKED, *WHAT_IFS),
+        in_results("front.parquet", "merged_fronts.parquet", "hypervolume.parquet", *DRIVERS, *MARKED),
+        in_results(*RISKS, UNIT_CHANGES),
         candidates=f"{RESULTS}/{WORK}/candidates.parquet",
     output:
         page=captioned("report.html", "page"),

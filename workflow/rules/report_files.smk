@@ -2,10 +2,11 @@
 
 DRIVERS = [f"analysis/{name}.parquet" for name in ("drivers_by_part", "drivers_by_base", "drivers_by_equipment", "resources")]
 MARKED = [f"analysis/{name}.parquet" for name in ("marks", "current", "against_current", "differences")]
-WHAT_IFS = [f"analysis/{name}.parquet" for name in ("unit_changes", "bad_years", "periods", "failure_scales")]
+UNIT_CHANGES = "analysis/unit_changes.parquet"
+RISKS = [f"analysis/{name}.parquet" for name in ("bad_years", "periods", "failure_scales")]
 FIGURES = ("front", "runs", "convergence", "cost_breakdown", "downtime_drivers", "network")
 PICTURES = [f"figures/{name}.{form}" for name in FIGURES for form in ("png", "svg")]
-REPORT_FILES = [*DRIVERS, *MARKED, *WHAT_IFS, *PICTURES, "report.html", "results.xlsx"]
+REPORT_FILES = [*DRIVERS, *MARKED, *RISKS, UNIT_CHANGES, *PICTURES, "report.html", "results.xlsx"]
 
 
 def in_results(*names):
@@ -17,7 +18,7 @@ def captioned(name, caption):
     return report(f"{RESULTS}/{name}", caption=f"../report/{caption}.rst", labels={"result": caption}, **study)
 
 
-def half_the_cores(wildcards):
-    """The two jobs that evaluate plans run side by side."""
+def a_third_of_the_cores(wildcards):
+    """The three jobs that evaluate plans run side by side."""
     asked = request(wildcards)
-    return max(1, asked.cores // 2) if asked.shares_cores else asked.cores
+    return max(1, asked.cores // 3) if asked.shares_cores else asked.cores

@@ -7,7 +7,6 @@ import polars as pl
 from sparefront.analysis.contents import resource_list
 from sparefront.analysis.drivers import driver_tables
 from sparefront.analysis.risk import bad_years_and_periods, under_other_rates
-from sparefront.analysis.unit_changes import unit_changes
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 
@@ -17,11 +16,10 @@ def drivers(study: Study, names: Sequence[str], plans: Plans) -> dict[str, pl.Da
     return driver_tables(study, names, plans) | {"resources": resource_list(study, names, plans)}
 
 
-def what_ifs(study: Study, names: Sequence[str], plans: Plans) -> dict[str, pl.DataFrame]:
-    """What takes many evaluations of each plan."""
+def risks(study: Study, names: Sequence[str], plans: Plans) -> dict[str, pl.DataFrame]:
+    """These take many evaluations of each plan."""
     bad_years, periods = bad_years_and_periods(study, names, plans)
     return {
-        "unit_changes": unit_changes(study, names, plans),
         "bad_years": bad_years,
         "periods": periods,
         "failure_scales": under_other_rates(study, names, plans),

@@ -10,8 +10,9 @@ from rich.table import Table
 from rich.text import Text
 
 from sparefront.analysis.contents import differences
-from sparefront.analysis.examination import drivers, what_ifs
+from sparefront.analysis.examination import drivers, risks
 from sparefront.analysis.marks import CURRENT, current_plan
+from sparefront.analysis.unit_changes import unit_changes
 from sparefront.analysis.validation import figures_frame
 from sparefront.commands.pick import named_plan
 from sparefront.errors import InputError
@@ -38,7 +39,8 @@ def explain(results: Path, plan: str, against: str | None, workbook: Path | None
     use_device(study.settings.device, cache=kernel_cache())
     print(f"Evaluating on {study.settings.validation_scenarios:,} validation scenarios.", file=sys.stderr)
     figures = figures_frame(study, names, both, "validation")
-    tables = drivers(study, names[:1], both[:1]) | what_ifs(study, names[:1], both[:1])
+    tables = drivers(study, names[:1], both[:1]) | risks(study, names[:1], both[:1])
+    tables["unit_changes"] = unit_changes(study, names[:1], both[:1])
     tables["differences"] = differences(study, names, both, [(other, plan) for other in names[1:]])
     sheets = plan_sheets(study, figures[:1], both[:1], tables)
 

@@ -24,11 +24,34 @@ def find_drivers(job: Job, candidates: Path) -> None:
     _write(job, drivers(found.study, names, _plans_by_name(found.study, candidates)(names)))
 
 
-def examine_plans(job: Job, candidates: Path) -> None:
+def assess_plans(job: Job, candidates: Path) -> None:
     from sparefront.analysis.contents import differences
+    from sparefront.analysis.examination import risks
+    from sparefront.analysis.marks import against_current, compared_pairs
+
+    found, current, marks, names, plans = _examined(job, candidates)
+    job.say(f"Trying bad years and other failure rates on {len(names)} of the plans.")
+    tables = {
+        "marks": marks,
+        "current": current,
+        "against_current": against_current(found.front, current, marks),
+        "differences": differences(found.study, names, plans, compared_pairs(found.front, marks)),
+    }
+    _write(job, tables | risks(found.study, names, plans))
+
+
+def try_unit_changes(job: Job, candidates: Path) -> None:
+    from sparefront.analysis.unit_changes import unit_changes
+
+    found, _, _, names, plans = _examined(job, candidates)
+    job.say(f"Trying one more unit, and one fewer, on {len(names)} of the plans.")
+    _write(job, {"unit_changes": unit_changes(found.study, names, plans)})
+
+
+def _examined(job: Job, candidates: Path) -> tuple[Findings, pl.DataFrame, pl.DataFrame, list[str], Plans]:
+    """The results so far, the current plan's figures, the marks, and the plans that get the costly analyses."""
     from sparefront.analysis.effort import examined_plans
-    from sparefront.analysis.examination import what_ifs
-    from sparefront.analysis.marks import against_current, compared_pairs, mark_plans
+    from sparefront.analysis.marks import mark_plans
     from sparefront.analysis.validation import figures_frame
 
     found = Findings(job.study(), job.results)
@@ -39,15 +62,7 @@ def examine_plans(job: Job, candidates: Path) -> None:
         current = figures_frame(study, [CURRENT], load([CURRENT]), "validation", intervals=True)
     marks = mark_plans(front, current)
     names = examined_plans(study, [*front["plan"], *current["plan"]], marks["plan"].to_list(), load)
-    job.say(f"Trying changes of one unit, and other failure rates, on {len(names)} of the plans.")
-    plans = load(names)
-    tables = {
-        "marks": marks,
-        "current": current,
-        "against_current": against_current(front, current, marks),
-        "differences": differences(study, names, plans, compared_pairs(front, marks)),
-    }
-    _write(job, tables | what_ifs(study, names, plans))
+    return found, current, marks, names, load(names)
 
 
 def draw_figures(job: Job, candidates: Path) -> None:

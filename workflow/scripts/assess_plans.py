@@ -1,0 +1,8 @@
+from pathlib import Path
+
+from step import step
+
+from sparefront.pipeline.reporting import assess_plans
+
+with step(snakemake) as job:
+    assess_plans(job, Path(snakemake.input.candidates))
