@@ -42,9 +42,8 @@ def init(folder: Path, example: str | None, format: str) -> None:
         # Tables already there would mix with the example's, even if none is overwritten.
         taken = {file for file in files if os.path.lexists(file)} | set(study_files(folder) if folder.is_dir() else ())
         if taken:
-            raise InputError(
-                f"{listed(sorted(map(str, taken)))}: already there, and init overwrites nothing. Choose a new folder."
-            )
+            names = listed(sorted(path.name for path in taken))
+            raise InputError(f"{folder} already has {names}, and init overwrites nothing. Choose a new folder.")
         for path, data in files.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             with path.open("xb") as file:

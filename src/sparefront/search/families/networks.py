@@ -19,6 +19,7 @@ from sparefront.search.families.prices import unit_costs
 Suppliers = tuple[int, ...]
 
 _ALL_NETWORKS = 32  # up to this many, each is valued
+_SITES = 16  # up to this many, the sample has its full size
 _ROUNDS = 3  # of moving single bases
 
 
@@ -46,7 +47,9 @@ def sample_assemblies(study: Study) -> tuple[Study, Ints, Reals]:
     paths, rate = study.paths, study.through_rate.sum(axis=1)
     below = np.flatnonzero(paths.depth > 0)
     roots, root = np.unique(paths.part[paths.steps[below, 1]], return_inverse=True)
-    wanted = math.ceil(effort_of(study).sample * len(roots) / len(study.spares))
+    # More sites mean more networks to value, each at a greater cost.
+    size = effort_of(study).sample * max(min(1, _SITES / len(study.sites)), 0.25)
+    wanted = math.ceil(size * len(roots) / len(study.spares))
     if len(roots) <= 1.5 * wanted:
         return *study.subset(study.spares), np.ones(1)
     cost = unit_costs(study)[np.searchsorted(study.spares, paths.part[below])]
