@@ -10,7 +10,7 @@ rule drivers:
         in_results(*DRIVERS),
     log:
         f"{RESULTS}/{LOGS}/drivers.log",
-    threads: a_third_of_the_cores
+    threads: all_cores
     resources:
         mem_mb=memory,
         runtime=minutes(60),
@@ -30,8 +30,7 @@ rule assess_plans:
         in_results(*MARKED, *RISKS),
     log:
         f"{RESULTS}/{LOGS}/assess.log",
-    priority: 1
-    threads: a_third_of_the_cores
+    threads: half_the_cores
     resources:
         mem_mb=memory,
         runtime=minutes(60),
@@ -51,7 +50,7 @@ rule unit_changes:
         in_results(UNIT_CHANGES),
     log:
         f"{RESULTS}/{LOGS}/unit-changes.log",
-    threads: a_third_of_the_cores
+    threads: half_the_cores
     resources:
         mem_mb=memory,
         runtime=minutes(60),

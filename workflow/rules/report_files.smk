@@ -18,7 +18,7 @@ def captioned(name, caption):
     return report(f"{RESULTS}/{name}", caption=f"../report/{caption}.rst", labels={"result": caption}, **study)
 
 
-def a_third_of_the_cores(wildcards):
-    """The three jobs that evaluate plans run side by side."""
+def half_the_cores(wildcards):
+    """Two jobs that make many small evaluations, which threads share badly, run side by side."""
     asked = request(wildcards)
-    return max(1, asked.cores // 3) if asked.shares_cores else asked.cores
+    return max(1, asked.cores // 2) if asked.shares_cores else asked.cores
