@@ -10,7 +10,7 @@ rule drivers:
         in_results(*DRIVERS),
     log:
         f"{RESULTS}/{LOGS}/drivers.log",
-    threads: all_cores
+    threads: half_the_cores
     resources:
         mem_mb=memory,
         runtime=minutes(60),

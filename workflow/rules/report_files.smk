@@ -19,6 +19,6 @@ def captioned(name, caption):
 
 
 def half_the_cores(wildcards):
-    """Two jobs that make many small evaluations, which threads share badly, run side by side."""
+    """The jobs make many small evaluations, which threads share badly, so they run side by side."""
     asked = request(wildcards)
     return max(1, asked.cores // 2) if asked.shares_cores else asked.cores

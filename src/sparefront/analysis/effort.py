@@ -11,7 +11,7 @@ from sparefront.model.units import Ints
 
 PERIODS = 10
 
-_WORK = 4e7  # removals x plans: a few seconds of the evaluator
+_WORK = 2.5e7  # removals x plans: a few seconds of the evaluator
 _LEAST_REMOVALS = 3000  # starting on a family takes as long as so many would
 _CELLS = 2e7  # stock policies, or figures by scenario and period, held at once
 _LEAST_SLOTS = 48  # for all the plans together

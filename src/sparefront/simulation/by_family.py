@@ -21,6 +21,7 @@ from sparefront.simulation.evaluator import Axis, Evaluator, axis_lengths
 from sparefront.simulation.saved import saved
 
 _JOINT_VALUES = 100_000_000  # of one family; beyond this, each breakdown is simulated on its own
+_FEW_REMOVALS = 1_000_000  # in all the scenarios: too little work to pay for compiling a second kernel
 
 
 def family_flows(
@@ -38,6 +39,7 @@ def family_breakdowns(
     Only a breakdown that is alone may be by scenario.
     """
     scenarios, lead = scenario_count(study, purpose), [periods] if periods else []
+    few_plans = bool(study.expected_removals[study.spares].sum() * scenarios < _FEW_REMOVALS)
 
     def shape(of: Study, count: int, by: Sequence[Axis]) -> tuple[int, ...]:
         return len(FLOWS), count, *lead, *axis_lengths(of, scenarios, by)
@@ -50,10 +52,10 @@ def family_breakdowns(
 
         def key(version: str) -> str:
             columns = own.target, own.reorder, own.level, own.supplier
-            return family.digest(version, purpose, scenarios, breakdowns, periods, columns)
+            return family.digest(version, purpose, scenarios, breakdowns, periods, few_plans, columns)
 
         def work() -> Reals:
-            return np.concatenate([v.ravel() for v in _simulated(family, own, purpose, breakdowns, periods)])
+            return np.concatenate([v.ravel() for v in _simulated(family, own, purpose, breakdowns, periods, few_plans)])
 
         flat = saved(key, family.expected_removals[family.spares].sum() * scenarios, work)
         pieces = np.split(flat, np.cumsum([math.prod(own) for own in shapes])[:-1])
@@ -74,12 +76,17 @@ def family_breakdowns(
 
 
 def _simulated(
-    family: Study, plans: Plans, purpose: Purpose, breakdowns: Sequence[Sequence[Axis]], periods: int | None
+    family: Study,
+    plans: Plans,
+    purpose: Purpose,
+    breakdowns: Sequence[Sequence[Axis]],
+    periods: int | None,
+    few_plans: bool,
 ) -> list[Reals]:
     failures, axes = draw_failures(family, purpose), [axis for by in breakdowns for axis in by]
     size = len(FLOWS) * len(plans) * math.prod(axis_lengths(family, failures.scenarios, axes))
     if len(breakdowns) > 1 and size > _JOINT_VALUES:
-        return [_simulated(family, plans, purpose, [by], periods)[0] for by in breakdowns]
-    evaluator = Evaluator(family, failures, axes)
+        return [_simulated(family, plans, purpose, [by], periods, few_plans)[0] for by in breakdowns]
+    evaluator = Evaluator(family, failures, axes, few_plans)
     joint = (evaluator.flows_by_period(plans, periods) if periods else evaluator.flows(plans)).values
     return [joint.sum(axis=tuple(n - len(axes) for n, axis in enumerate(axes) if axis not in by)) for by in breakdowns]

@@ -18,6 +18,7 @@ from sparefront.search.families.prices import fleet_prices, ladder
 
 _Choice = TypeVar("_Choice")
 _SMALL = 120  # designs x parts up to which every design is searched
+_RIVALS = 3  # networks, at each price, that a second search compares again
 _EVERY_PRICE = 0.0, math.inf
 
 
@@ -63,10 +64,12 @@ def _searched(study: Study) -> list[tuple[Suppliers, Placement, float, float]]:
 
     # The levels suit the network that they were chosen on, so a search that ends elsewhere starts again from there.
     values = {network: np.ones(len(prices))}
+    rivals: list[Suppliers] = []
     for _ in range(0 if len(every_network(study, 1)) else 1 + min(effort.level_rounds, 1)):
         known, start = placements(network), network
         best = [min(known, key=lambda own: known[own][np.abs(finer - price).argmin()]) for price in prices]
-        values = NetworkSearch(study, prices, start, np.array([lowest_levels(study, own) for own in best])).run()
+        values = NetworkSearch(study, prices, start, np.array([lowest_levels(study, own) for own in best])).run(rivals)
+        rivals = _leaders(values)
         if (network := next(iter(_cover(values, 1, 0)))) == start:
             break
 
@@ -79,6 +82,11 @@ def _searched(study: Study) -> list[tuple[Suppliers, Placement, float, float]]:
             if band[0] < band[1]:
                 rows.append((own, placement, *band))
     return rows
+
+
+def _leaders(values: dict[Suppliers, Reals]) -> list[Suppliers]:
+    networks = list(values)
+    return [networks[own] for own in np.unique(np.argsort(list(values.values()), axis=0, kind="stable")[:_RIVALS])]
 
 
 def _cover(values: dict[_Choice, Reals], most: int, tolerance: float) -> dict[_Choice, Flags]:

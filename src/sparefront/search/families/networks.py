@@ -87,12 +87,14 @@ class NetworkSearch:
             self.values[network] = value + self.study.settings.capital_charge * bought
         return self.values[network]
 
-    def run(self) -> dict[Suppliers, Reals]:
-        """All the networks that the search met, with their values."""
-        for network in (every := every_network(self.study, _ALL_NETWORKS)) or [self.start]:
+    def run(self, rivals: list[Suppliers]) -> dict[Suppliers, Reals]:
+        """All the networks that the search met, with their values. An earlier search's best spare it the depots."""
+        every = every_network(self.study, _ALL_NETWORKS)
+        for network in every or [self.start, *rivals]:
             self.value(network)
         if not every:
-            self._choose_depots()
+            if not rivals:
+                self._choose_depots()
             self._move_bases()
         return self.values
 
