@@ -11,6 +11,7 @@ dependencies:
       - jax>=0.10.2,<0.11
       - jinja2>=3.1
       - matplotlib>=3.9
+      - ml_dtypes<0.6
       - moocore>=0.3
       - numpy>=2.2
       - openpyxl>=3.1

@@ -65,7 +65,9 @@ def test_periods(seed):
     ours = Evaluator(study, failures).flows_by_period(plans, 5).values
     for period in range(5):
         start = study.warmup_hours + period * 6 * 24
-        same(ours[:, :, period], plain_flows(study, plans, failures, window=(start, start + 6 * 24)))
+        plain = plain_flows(study, plans, failures, window=(start, start + 6 * 24))
+        same(ours[len(COSTS) :, :, period], plain[len(COSTS) :])
+    same(ours.sum(axis=2), plain_flows(study, plans, failures))
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -170,7 +172,7 @@ def test_the_kernel_lowers_for_cuda(longest):
     study, sizes = random_study(1, echelons=3), layout.ON_GPU
     failures, plans = random_failures(study, 1), random_plans(study, 1)
     block = tiles.lay_out(study, failures, next(tiles.split(study, failures, sizes)), sizes, lambda part, _: part)
-    tables = blocks.plan_tables(study, block.parts, plans, np.zeros((2, len(plans)), int), sizes)
+    tables = blocks.plan_tables(study, block.parts, plans, sizes)
     space = blocks.workspace_shapes(study, replace(block, longest=longest), sizes)
     with jax.enable_x64(True):
         exported = jax.export.export(kernel.simulate, platforms=["cuda"])(space, block.layout, tables)

@@ -11,7 +11,8 @@ from sparefront.model.units import Ints
 
 PERIODS = 10
 
-_WORK = 2.5e7  # removals x plans: a few seconds of the evaluator
+_WORK = 2e7  # removals x plans: a few seconds of the evaluator
+_RISK_PASSES = 5  # the bad years, and three other failure rates, which come to three and a half
 _LEAST_REMOVALS = 3000  # starting on a family takes as long as so many would
 _CELLS = 2e7  # stock policies, or figures by scenario and period, held at once
 _LEAST_SLOTS = 48  # for all the plans together
@@ -61,7 +62,7 @@ def _work(study: Study, plans: Plans) -> float:
     """Along a front a family has few distinct plans, and each is evaluated once."""
     slots = _slots_needed(study)
     return sum(
-        len(plans.of_parts(family).distinct()[0]) * (slots[family].max() + PERIODS) * removals
+        len(plans.of_parts(family).distinct()[0]) * (slots[family].max() + _RISK_PASSES) * removals
         for family, removals in zip(study.families, _removals(study), strict=True)
     )
 

@@ -26,16 +26,14 @@ from sparefront.simulation.tiles import Block, capacity, hub_slots
 _idle: defaultdict[Sizes, list[tuple[Workspace, Workspace]]] = defaultdict(list)
 
 
-def run_block(
-    study: Study, block: Block, plans: Plans, window: Ints, sizes: Sizes
-) -> Iterator[tuple[slice, Reals, Ints]]:
+def run_block(study: Study, block: Block, plans: Plans, sizes: Sizes) -> Iterator[tuple[slice, Reals, Ints]]:
     """For each batch of plans: which they are, the costs [cost, cell, plan], and the hours [first row, plan] at which
-    the equipment gets its units. `window` is [start and end, plan]."""
+    the equipment gets its units."""
     shapes = workspace_shapes(study, block, sizes)
     layout, run = block.layout, None
     for first in range(0, len(plans), sizes.plans):
         batch = slice(first, min(first + sizes.plans, len(plans)))
-        tables = plan_tables(study, block.parts, plans[batch], window[:, batch], sizes)
+        tables = plan_tables(study, block.parts, plans[batch], sizes)
         with jax.enable_x64(True), jax.default_device(hardware().device):
             if hardware().is_gpu and not first:
                 layout = jax.device_put(layout)  # once for all the batches
@@ -73,7 +71,7 @@ def _shapes(removals: int, runs: int, rows: int, whole: type, sizes: Sizes) -> W
     )
 
 
-def plan_tables(study: Study, parts: Ints, plans: Plans, window: Ints, sizes: Sizes) -> PlanTables:
+def plan_tables(study: Study, parts: Ints, plans: Plans, sizes: Sizes) -> PlanTables:
     network, hubs = study.network, hub_slots(study)
     supplier = plans.supplier[:, parts] if plans.supplier.ndim == 3 else plans.supplier[:, None]
     above = supplier[..., network.bases]
@@ -101,6 +99,5 @@ def plan_tables(study: Study, parts: Ints, plans: Plans, window: Ints, sizes: Si
                 for values in entries
             ),
             *(table(values, room) for values in (plans.level[:, parts], *at_depots)),
-            np.tile(table(window.T, 2), sizes.cells),
         ]
     )

@@ -57,8 +57,8 @@ def _read(path: Path) -> Any:
     with suppress(OSError):
         if content := read_sealed(path):
             path.touch()
-            device = hardware().device
-            return deserialize_and_load(*pickle.loads(content), backend=device.client, execution_devices=[device])
+            (code, takes, gives), device = pickle.loads(content), hardware().device
+            return deserialize_and_load(code, takes, gives, backend=device.client, execution_devices=[device])
     return None
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -73,16 +74,14 @@ class Evaluator:
 
     def flows(self, plans: Plans) -> Flows:
         """[flow, plan, *by]. Suppliers may be [plan, part, site], if they are the same within each family."""
-        return Flows(self._flows(plans, np.tile([[self.study.warmup_hours], [self.study.end_hour]], len(plans))))
+        return Flows(self._flows(plans, 1)[:, :, 0])
 
     def flows_by_period(self, plans: Plans, periods: int) -> Flows:
-        """[flow, plan, period, *by] for equal parts of the window."""
-        edges = self.study.warmup_hours + np.arange(periods + 1) * self.study.horizon_hours // periods
-        repeated = plans[np.repeat(np.arange(len(plans)), periods)]
-        values = self._flows(repeated, np.tile([edges[:-1], edges[1:]], len(plans)))
-        return Flows(values.reshape(len(FLOWS), len(plans), periods, *self._shape))
+        """[flow, plan, period, *by] with downtime split among equal parts of the window. Costs stand in the first."""
+        return Flows(self._flows(plans, periods))
 
-    def _flows(self, plans: Plans, window: Ints) -> Reals:
+    def _flows(self, plans: Plans, periods: int) -> Reals:
+        edges = self.study.warmup_hours + np.arange(periods + 1) * self.study.horizon_hours // periods
         sizes = self._sizes(len(plans))
         if sizes not in self._blocks:
             self._blocks[sizes] = list(split(self.study, self.failures, sizes))
@@ -91,25 +90,26 @@ class Evaluator:
             prepared = self._prepared(sizes, number)
             block = prepared.block
             costs = np.zeros((len(COSTS), len(prepared.cost_groups), len(plans)))
-            down = np.zeros((2 * len(prepared.down_groups), len(plans)))
+            down = np.zeros((2 * len(prepared.down_groups), len(plans), periods))
             failed = self.failures.hour[block.first_failure, None].astype(np.int32)
-            for batch, by_cell, issued in run_block(self.study, block, plans, window, sizes):
+            for batch, by_cell, issued in run_block(self.study, block, plans, sizes):
                 count = batch.stop - batch.start
                 for total, values in zip(costs, by_cell, strict=True):
                     total[:, batch] = (prepared.cost_sums @ values)[:, :count]
-                down[:, batch] = prepared.down_sums @ _overlap(failed, issued[:, :count], window[:, batch])
-            return prepared, costs, down.reshape(2, -1, len(plans)) / HOURS_A_DAY
+                for period, window in enumerate(pairwise(edges.tolist())):
+                    down[:, batch, period] = prepared.down_sums @ _overlap(failed, issued[:, :count], *window)
+            return prepared, costs, down.reshape(2, -1, len(plans), periods) / HOURS_A_DAY
 
-        values = np.zeros((len(FLOWS), int(np.prod(self._shape)), len(plans)))
+        values = np.zeros((len(FLOWS), int(np.prod(self._shape)), len(plans), periods))
         # The blocks are added in their own order, so the number of threads cannot show in the sums.
         for prepared, costs, down in in_threads(run, range(len(self._blocks[sizes]) if len(plans) else 0)):
-            values[: len(COSTS), prepared.cost_groups] += costs
+            values[..., 0][: len(COSTS), prepared.cost_groups] += costs
             values[_DOWNTIME:, prepared.down_groups] += down
-        self._add_equipment_failures(values, window)
+        self._add_equipment_failures(values, edges)
         if "scenario" not in self.by:
             values /= self.failures.scenarios / (FOLDS if "fold" in self.by else 1)
-        values = values.swapaxes(1, 2).reshape(len(FLOWS), len(plans), *self._shape)
-        values[_HOLDING] += self._full_shelves(plans, window)
+        values = np.moveaxis(values, 1, -1).reshape(len(FLOWS), len(plans), periods, *self._shape)
+        values[_HOLDING, :, 0] += self._full_shelves(plans)
         return values
 
     def _sizes(self, plans: int) -> Sizes:
@@ -154,26 +154,26 @@ class Evaluator:
         )
         return group, study.downtime_cost[equipment]
 
-    def _add_equipment_failures(self, values: Reals, window: Ints) -> None:
+    def _add_equipment_failures(self, values: Reals, edges: Ints) -> None:
         if not len(self._own):
             return
         study, hour = self.study, self.failures.hour[self._own]
         part = study.paths.part[self.failures.path[self._own]]
         group, weight = self._of_failures(self._own, step=0)
         cost_group = self._group(part, self.failures.scenario[self._own])
-        for start, end in np.unique(window, axis=1).T:
-            days = _overlap(hour, hour + study.repair_hours[part, 0], np.array([start, end])) / HOURS_A_DAY
-            cost = study.repair_cost[part, 0] * ((hour >= start) & (hour < end))
-            for flow, amounts in {_REPAIR: cost, _DOWNTIME: days * weight, _DOWNTIME + 1: days}.items():
-                totals = np.bincount(cost_group if flow == _REPAIR else group, amounts, values.shape[1])
-                values[flow] += totals[:, None] * ((window[0] == start) & (window[1] == end))
+        cost = study.repair_cost[part, 0] * ((hour >= edges[0]) & (hour < edges[-1]))
+        values[_REPAIR, :, :, 0] += np.bincount(cost_group, cost, values.shape[1])[:, None]
+        for period, window in enumerate(pairwise(edges.tolist())):
+            days = _overlap(hour, hour + study.repair_hours[part, 0], *window) / HOURS_A_DAY
+            for flow, amounts in enumerate((days * weight, days), _DOWNTIME):
+                values[flow, :, :, period] += np.bincount(group, amounts, values.shape[1])[:, None]
 
-    def _full_shelves(self, plans: Plans, window: Ints) -> Reals:
+    def _full_shelves(self, plans: Plans) -> Reals:
         """The holding cost if nothing failed, in a shape that broadcasts to [plan, *by]."""
         study = self.study
         factor = study.network.open_sites(plans.supplier) * study.network.holding_factor
         units = np.einsum("kps,kps->kp" if factor.ndim == 3 else "kps,ks->kp", plans.target, factor)
-        cost = units * study.holding_cost * ((window[1] - window[0]) / HOURS_A_DAY)[:, None]
+        cost = units * study.holding_cost * study.horizon_days
         shape = [
             1 if axis in ("scenario", "fold") else length for axis, length in zip(self.by, self._shape, strict=True)
         ]
@@ -183,6 +183,5 @@ class Evaluator:
         return np.asarray(sums @ cost.T).T.reshape(len(plans), *shape)
 
 
-def _overlap(start: Ints, end: Ints, window: Ints) -> Ints:
-    low, high = window.astype(start.dtype)
+def _overlap(start: Ints, end: Ints, low: int, high: int) -> Ints:
     return np.maximum(np.minimum(end, high) - np.maximum(start, low), 0)

@@ -42,6 +42,7 @@ class Field(IntEnum):
 
 
 class Context(NamedTuple):
+    first_hour: Any  # of the window
     last_hour: Any
     first_tier: Any  # where parts come off the equipment
     real_hubs: Any

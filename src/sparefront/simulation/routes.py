@@ -31,7 +31,6 @@ class PlanTables(NamedTuple):
     level: Array  # [part, plan]
     depot_target: Array  # [part, top and hubs, plan]
     depot_batch: Array  # [part, top and hubs, plan]
-    window: Array  # [start and end, column]
 
 
 class Route(NamedTuple):
@@ -49,7 +48,7 @@ class Run:
         self.layout, self.tables, self.number, self.last = layout, tables, number, layout.context.last_hour
         self.cells, self.plans = layout.part.shape[1], tables.level.shape[1]
         self.first_tile, self.first_lone, self.end_tile = read(layout.run_tiles, number)
-        self.window = Window(tables.window[0], tables.window[1], self.last)
+        self.window = Window(layout.context.first_hour, self.last)
         self.level, hub_hours = self.of_parts(tables.level, layout.hub_hours)
         target, batch, lead_hours, self.repair_hours = self.of_parts(
             tables.depot_target, tables.depot_batch, layout.lead_hours, layout.repair_hours

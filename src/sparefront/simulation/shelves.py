@@ -28,9 +28,8 @@ class Policy(NamedTuple):
 
 
 class Window(NamedTuple):
-    start: Array  # [column]
-    end: Array  # [column]
-    last_hour: Array  # later hours are cut to this one, which changes nothing before it
+    start: Array
+    end: Array  # later hours are cut to this one, which changes nothing before it
 
     def hours_after(self, hour: Array) -> Array:
         return self.end - hour.clip(self.start, self.end)
@@ -147,7 +146,7 @@ def issue(
         site = sum(((unit >= first).astype(own.dtype) for first in queue.issues[1:]), 0 * own)
         arrival = unit - choose(first_arrival, site)
         exists, place = unit < queue.end, depots.first_supply + choose(queue.supplies, site) + arrival
-        ready = jnp.minimum(supply_keys.hour(take(supplies, place, exists & (arrival >= 0))), window.last_hour)
+        ready = jnp.minimum(supply_keys.hour(take(supplies, place, exists & (arrival >= 0))), window.end)
         # The site is a key's highest part, so a request of a later site never wins. A tie goes to the own request.
         is_own = own <= jnp.maximum(keys.pack(site, ready), owed) | keys.tag(nothing)
         key = jnp.where(is_own, own, owed)

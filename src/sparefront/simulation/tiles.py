@@ -110,6 +110,7 @@ def lay_out(study: Study, failures: Failures, which: Ints, sizes: Sizes, group: 
     used[top_row + cells.number * width, Field.ROW_OF_NUMBER] = cells.row
 
     context = Context(
+        first_hour=study.warmup_hours,
         last_hour=study.end_hour,
         first_tier=0 if len(network.sites) > 1 else TIERS - 1,
         real_hubs=len(network.hubs),
