@@ -30,6 +30,7 @@ rule assess_plans:
         in_results(*MARKED, *RISKS),
     log:
         f"{RESULTS}/{LOGS}/assess.log",
+    priority: 1  # the longest of the three
     threads: half_the_cores
     resources:
         mem_mb=memory,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
@@ -174,13 +175,17 @@ class Evaluator:
         factor = study.network.open_sites(plans.supplier) * study.network.holding_factor
         units = np.einsum("kps,kps->kp" if factor.ndim == 3 else "kps,ks->kp", plans.target, factor)
         cost = units * study.holding_cost * study.horizon_days
-        shape = [
-            1 if axis in ("scenario", "fold") else length for axis, length in zip(self.by, self._shape, strict=True)
-        ]
-        part = np.arange(len(study.parts))
-        group = self._group(part, 0 * part, shape)
-        sums = csr_array((np.ones(len(part)), (group, part)), (int(np.prod(shape)), len(part)))
+        shape, sums = self._part_sums
         return np.asarray(sums @ cost.T).T.reshape(len(plans), *shape)
+
+    @cached_property
+    def _part_sums(self) -> tuple[list[int], csr_array]:
+        """The shape of `by` with the scenarios as one, and the sums [group, part] that take parts to its groups."""
+        same = "scenario", "fold"
+        shape = [1 if axis in same else length for axis, length in zip(self.by, self._shape, strict=True)]
+        part = np.arange(len(self.study.parts))
+        places = self._group(part, 0 * part, shape), part
+        return shape, csr_array((np.ones(len(part)), places), (int(np.prod(shape)), len(part)))
 
 
 def _overlap(start: Ints, end: Ints, low: int, high: int) -> Ints:
