@@ -13,7 +13,7 @@ from scipy.stats import nbinom, poisson
 from searching import assert_no_worse, method_front, task_keys, validated
 
 from sparefront.model.build import build_study
-from sparefront.search.families import choose_designs, family_tasks, search_family
+from sparefront.search.families import choose_designs, combining, family_tasks, search_family
 from sparefront.search.families.backorders import best_shelf, shelf_at
 from sparefront.search.families.combining import add_fronts
 from sparefront.search.families.metric import Metric
@@ -185,3 +185,23 @@ def test_a_setting_that_can_change_a_result_changes_its_key(setting):
     study = load_study(STUDIES / "tiny")
     changed = replace(study, settings=study.settings.model_copy(update=setting))
     assert not task_keys(study)["PUMP"] & task_keys(changed)["PUMP"]
+
+
+def test_a_large_fleet_takes_the_best_plan_at_fixed_prices_whatever_another_family_does():
+    rng, units = np.random.default_rng(0), np.arange(25)
+    fronts = [np.column_stack([rng.lognormal(6, 1.5) * units, rng.lognormal(3) * 0.5**units]) for _ in range(250)]
+
+    def front_of_sums(fronts):
+        ((figures, choice),) = combining._on_the_ladder([fronts])
+        kept = combining._best_on_each_rung(figures, 1)
+        return figures[kept], choice[kept]
+
+    figures, choice = front_of_sums(fronts)
+    assert 100 < len(figures) <= 400
+    assert not choice[0].any()
+    for price in (100, 1e4, 1e6):
+        least = sum((front @ [1, price]).min() for front in fronts)
+        assert (figures @ [1, price]).min() == pytest.approx(least, rel=1e-9)
+    others = front_of_sums([fronts[0] * [1.5, 1], *fronts[1:]])[1][:, 1:]
+    assert len({row.tobytes() for row in others} - {row.tobytes() for row in choice[:, 1:]}) <= 2
+    assert combining._best_on_each_rung(combining._on_the_ladder([fronts[:1]])[0][0], 1) is None

@@ -26,7 +26,7 @@ _GAPS_ON_ONE_SITE, _GAPS = (0.0115, 0.12), (0.03, 0.06)
 # edit to one family leaves the others' plans as they were, and their figures need not be simulated again.
 _MANY_FAMILIES = 200
 _LADDER = np.append(0, ladder(1e-6, 1e15, 36))
-_WIDEST_GAP, _MOST_PLANS = 0.03, 400
+_TRIFLE, _WIDEST_GAP, _MOST_PLANS = 0.003, 0.03, 400
 
 
 class _Sum(NamedTuple):
@@ -85,7 +85,11 @@ def _best_on_each_rung(figures: Reals, designs: int) -> Ints | None:
     cost, downtime = figures[best].T
     last = int(np.argmax(downtime - downtime[-1] <= RESIDUE * (downtime[0] - downtime[-1])))
     is_even = last and np.diff(cost[: last + 1]).max() <= _WIDEST_GAP * (cost[last] - cost[0])
-    return best[: last + 1] if is_even and last < _MOST_PLANS else None
+    # The lowest prices buy only trifles, so few of their plans are worth showing.
+    is_trifling = (cost - cost[0] < _TRIFLE * (cost[last] - cost[0])) & (best % len(rungs) % 6 > 0)
+    is_trifling[0] = False
+    shown = best[: last + 1][~is_trifling[: last + 1]]
+    return shown if is_even and len(shown) <= _MOST_PLANS else None
 
 
 def _resource_cost(
