@@ -10,11 +10,10 @@ import numpy as np
 from sparefront.model.investment import resource_investment
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
-from sparefront.scenarios.sampling import stream
 from sparefront.search.families.effort import effort_of
 from sparefront.search.families.levels import best_levels, level_values
 from sparefront.search.families.metric import Metric
-from sparefront.search.families.prices import unit_costs
+from sparefront.search.families.sample import sample_assemblies
 
 Suppliers = tuple[int, ...]
 
@@ -38,38 +37,14 @@ def nearest(study: Study, depots: set[int]) -> Suppliers:
     )
 
 
-def sample_assemblies(study: Study) -> tuple[Study, Ints, Reals]:
-    """A study of some first-level parts and all within them, its parts' numbers, and a weight for each.
-
-    This is priority sampling (Duffield, Lund and Thorup 2007), by the money at stake. Each assembly's draw comes from
-    its id, so an edit to one part hardly ever changes which others are taken.
-    """
-    paths, rate = study.paths, study.through_rate.sum(axis=1)
-    below = np.flatnonzero(paths.depth > 0)
-    roots, root = np.unique(paths.part[paths.steps[below, 1]], return_inverse=True)
-    # More sites mean more networks to value, each at a greater cost.
-    size = effort_of(study).sample * max(min(1, _SITES / len(study.sites)), 0.25)
-    wanted = math.ceil(size * len(roots) / len(study.spares))
-    if len(roots) <= 1.5 * wanted:
-        return *study.subset(study.spares), np.ones(1)
-    cost = unit_costs(study)[np.searchsorted(study.spares, paths.part[below])]
-    stake = np.bincount(root, cost * (rate[below] + np.sqrt(rate[below]))) + 1e-9
-    priority = stake / np.array([1 - stream(study.settings.seed, "sample", study.parts[own]).random() for own in roots])
-    threshold = np.sort(priority)[-wanted - 1]
-    weight = np.zeros(len(study.parts))
-    weight[roots] = (priority > threshold) * np.maximum(1, threshold / stake)
-    sample, parts = study.subset(np.unique(paths.part[below][weight[roots][root] > 0]))
-    flow = sample.through_rate.sum(axis=1) + 1e-12
-    of_path = weight[parts][sample.paths.part[sample.paths.steps[:, 1]]]
-    return sample, parts, np.bincount(sample.paths.part, flow * of_path) / np.bincount(sample.paths.part, flow)
-
-
 class NetworkSearch:
     """`lowest` [price, part] are the limits that the resources' placement puts on the levels at each price."""
 
     def __init__(self, study: Study, prices: Reals, start: Suppliers, lowest: Ints) -> None:
         self.study, self.prices, self.start = study, prices, start
-        self.sample, parts, self.weight = sample_assemblies(study)
+        # More sites mean more networks to value, each at a greater cost.
+        size = effort_of(study).sample * max(min(1, _SITES / len(study.sites)), 0.25)
+        self.sample, parts, self.weight = sample_assemblies(study, size)
         values = level_values(Metric(self.sample, np.array(start)), prices)
         limited = (replace(self.sample, lowest_level=own[parts]) for own in lowest)
         self.level = np.vstack([best_levels(own, values[[price]])[0] for price, own in enumerate(limited)])

@@ -13,11 +13,15 @@ import numpy as np
 from sparefront.model.investment import resource_investment
 from sparefront.model.study import Study
 from sparefront.model.units import DISCARD, Ints, Reals
+from sparefront.search.families.effort import effort_of
 from sparefront.search.families.levels import best_levels, level_values
 from sparefront.search.families.metric import Metric
+from sparefront.search.families.sample import sample_assemblies
 from sparefront.search.level_order import LEVELS
 
 Placement = tuple[int, ...]
+
+_SAMPLES = 2  # times the networks' sample, since each resource concerns only some of the parts
 
 
 def lowest_levels(study: Study, placement: Placement) -> Ints:
@@ -39,15 +43,15 @@ def every_placement(study: Study, most: int) -> list[Placement]:
 
 
 class PlacementSearch:
-    """On one network, over the families that need a resource."""
+    """On one network, over the families that need a resource, or a sample if they are many."""
 
     def __init__(self, study: Study, supplier: Ints, prices: Reals) -> None:
         needy = [family for family in study.families if study.needs[family].any()]
-        own, parts = study.subset(np.sort(np.concatenate([study.spares[:0], *needy])), equipment_failures=True)
-        self.study = replace(
-            own, resources=study.resources, resource_cost=study.resource_cost, needs=study.needs[parts]
-        )
-        self.supplier, self.level_values = supplier, level_values(Metric(self.study, supplier), prices)
+        spares = np.sort(np.concatenate([study.spares[:0], *needy]))
+        own = _with_resources(study, *study.subset(spares, equipment_failures=True))
+        sample, parts, weight = sample_assemblies(own, _SAMPLES * effort_of(study).sample, by_resource=True)
+        self.study, self.supplier = _with_resources(own, sample, parts), supplier
+        self.level_values = level_values(Metric(self.study, supplier), prices) * weight[:, None, None]
         self.values: dict[Placement, Reals] = {}
         self._by_limits: dict[bytes, Reals] = {}
         # Resources that one part needs together only pay together.
@@ -88,6 +92,10 @@ class PlacementSearch:
                 placement = min(placement, *_moved(placement, group), key=rank)
             if placement == start:
                 return
+
+
+def _with_resources(study: Study, subset: Study, parts: Ints) -> Study:
+    return replace(subset, resources=study.resources, resource_cost=study.resource_cost, needs=study.needs[parts])
 
 
 def _moved(placement: Placement, group: tuple[int, ...]) -> Iterator[Placement]:
