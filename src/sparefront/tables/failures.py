@@ -50,8 +50,9 @@ def read_failures(study: Study, source: str | Path | pl.DataFrame) -> Failures:
 def failures_frame(study: Study, failures: Failures) -> pl.DataFrame:
     """Scenarios count from 1."""
     paths = study.paths
-    ids = pl.DataFrame({"path": np.nonzero(paths.steps >= 0)[0], "part": paths.part[paths.steps[paths.steps >= 0]]})
-    lists = ids.group_by("path", maintain_order=True).agg(pl.lit(pl.Series(study.parts)).gather("part").alias("ids"))
+    ids = pl.Series(study.parts).gather(paths.part[paths.steps[paths.steps >= 0]])
+    steps = pl.DataFrame({"path": np.nonzero(paths.steps >= 0)[0], "ids": ids})
+    lists = steps.group_by("path", maintain_order=True).agg("ids")
     frame = pl.DataFrame(
         {
             "scenario": failures.scenario.astype(np.int64) + 1,
