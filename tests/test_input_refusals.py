@@ -217,6 +217,13 @@ def test_faults_are_capped_and_counted(tmp_path):
     assert (lines[0], len(lines), lines[-1].strip()) == ("500 faults:", 10, "... and 492 more.")
 
 
+@pytest.mark.parametrize(("hubs", "phrase"), [(501, "has 501 depots between"), (999, "has 1,001 sites")])
+def test_more_sites_than_the_evaluator_can_number(hubs, phrase, tmp_path):
+    sites = "site,echelon\nTop,3\nBase,1\n" + "".join(f"H{n},2\n" for n in range(hubs))
+    lanes = "site,supplier,days\nBase,H0,1\n" + "".join(f"H{n},Top,1\n" for n in range(hubs))
+    assert_says(refusal(write(tmp_path, {"parts": ONE_LIST, "sites": sites, "lanes": lanes})), "sites.csv", phrase)
+
+
 def test_bad_overrides_and_paths(tmp_path):
     assert_says(refusal(study(tmp_path), ["paper.run=3"]), "--set", 'nearest is "paper.runs"')
     assert_says(refusal(tmp_path, ["seed"]), "KEY=VALUE")

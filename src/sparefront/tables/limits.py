@@ -9,6 +9,7 @@ MOST_LOG_CELLS = 1_000_000_000  # in plans or a failure log as Parquet, the form
 MOST_PARTS = 200_000
 MOST_PARTS_ROWS = 500_000  # a common part may have a row for each place
 MOST_SITES = 1_000
+MOST_HUBS = 500  # the evaluator numbers them in nine bits
 MOST_DEPTH = 50
 MOST_PATHS = 1_000_000
 MOST_PAIRS = 30_000_000  # of paths and bases; of parts and sites, lanes or resources

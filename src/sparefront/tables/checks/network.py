@@ -3,6 +3,7 @@
 import polars as pl
 
 from sparefront.tables.findings import listed, quoted
+from sparefront.tables.limits import MOST_HUBS
 from sparefront.tables.table import Table
 
 _ONLY_SITE = "BASE"
@@ -44,6 +45,10 @@ def check_network(sites: Table, lanes: Table) -> tuple[list[str], int | None]:
     if not bases:
         sites.findings.faults.append(
             f"{sites.place}: no site has echelon 1. Give that to the bases, where equipment works."
+        )
+    if (hubs := sum(1 < own < top for own in echelon.values())) > MOST_HUBS:
+        sites.findings.faults.append(
+            f"{sites.place} has {hubs:,} depots between the bases and the top, and the limit is {MOST_HUBS:,}."
         )
 
     def of(column: str) -> pl.Expr:
