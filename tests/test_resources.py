@@ -10,8 +10,9 @@ from searching import assert_no_worse, method_front, task_keys
 from sparefront.model.build import build_study
 from sparefront.model.schema import SCHEMAS
 from sparefront.model.units import DISCARD
-from sparefront.search.families import choose_designs, designs
+from sparefront.search.families import choose_designs, designs, placements
 from sparefront.search.families.placements import PlacementSearch
+from sparefront.simulation.saved import saving_in
 
 METHODS = ["families", "paper", "exhaustive"]
 SETTINGS = {
@@ -23,6 +24,7 @@ SETTINGS = {
     "families": {"effort": "quick"},
 }
 BASES = ["B1", "B2", "B3"]
+TO_DEPOT = np.array([3, 3, 3, -1])
 
 
 def workshop(needs, costs, at_bases=False, **settings):
@@ -103,7 +105,7 @@ def two_shops(bench=25_000):
 @pytest.mark.parametrize(("bench", "pays"), [(25_000, True), (30_000, False)])
 def test_the_placement_search_finds_resources_that_pay_only_together(bench, pays):
     study = two_shops(bench)
-    values = PlacementSearch(study, np.array([3, 3, 3, -1]), np.array([0.0, 1e4])).run()
+    values = PlacementSearch(study, TO_DEPOT, np.array([0.0, 1e4])).run()
     cheapest, fastest = (min(values, key=lambda placement: values[placement][price]) for price in (0, 1))
     assert values[cheapest][0] == pytest.approx(12_000 + min(36_000, 3600 + bench + 4000))
     assert (max(cheapest[:2]) == 2) == pays and cheapest[2] > 2
@@ -122,6 +124,40 @@ def test_the_front_buys_a_shared_bench_that_the_placement_search_found(monkeypat
 def test_the_cost_of_a_resource_does_not_touch_the_families_that_need_none(bench):
     before, after = task_keys(two_shops()), task_keys(two_shops(bench))
     assert all(before[family] == after[family] for family in sharing(25, prefix="R"))
+
+
+def test_after_an_edit_to_a_resource_no_level_is_valued_again(tmp_path, monkeypatch):
+    expected, valued = choose_designs(two_shops(30_000)), []
+    level_values = placements.level_values
+    monkeypatch.setattr(placements, "level_values", lambda *given: valued.append(given[0]) or level_values(*given))
+
+    def rerun(study):
+        valued.clear()
+        with saving_in(tmp_path, "1"):
+            return choose_designs(study), {metric.study.parts[1] for metric in valued}
+
+    assert len(rerun(two_shops())[1]) == 12 + 4
+    found, families = rerun(two_shops(30_000))
+    assert found.equals(expected) and not families
+    longer = pl.col("days") * pl.when(pl.col("part") == "Q01").then(2).otherwise(1)
+    assert rerun(edited(two_shops(30_000), "repairs", longer))[1] == {"Q01"}
+
+
+def test_a_sample_of_many_like_parts_finds_which_bench_pays():
+    """150 parts save 405,000 with either bench. A sample's own 30 or so would pay for neither."""
+    needs = sharing(150) | sharing(150, ["oven"], "Q")
+    search = PlacementSearch(workshop(needs, {"bench": 250_000, "oven": 600_000}), TO_DEPOT, np.zeros(1), size=60)
+    ((bench, oven),) = search.run()
+    assert len(search.study.spares) == 60
+    assert bench <= 2 < oven
+
+
+def test_the_cheapest_plan_has_the_cheapest_placement_however_little_it_saves():
+    """A bench for 8,095 saves 8,100, and at any price of downtime above 0 it loses."""
+    needs = sharing(3) | sharing(30, ["jig"], "Q") | sharing(9, ["oven"], "R")
+    study = workshop(needs, {"bench": 8095, "jig": 1, "oven": 1})
+    study = edited(study, "parts", pl.col("lead_days") * pl.col("part").str.starts_with("P").not_())
+    assert ("bench", "depot") in purchases(study, method_front(study))[0]
 
 
 @pytest.mark.parametrize("seed", [0, 2, 3, 4, 5, 6, 7])

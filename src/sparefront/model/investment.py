@@ -12,7 +12,9 @@ def repair_sites(study: Study, level: Ints, supplier: Ints) -> Flags:
     """[part, site] whether, under one plan's levels and suppliers, it has a chance of being repaired there."""
     chain = study.network.chains(supplier)[0]
     rate = np.where(study.paths.depth[:, None] == 0, study.rate, study.through_rate)
-    happens = (path_chances(study, level, chain)[1] > 0) & (rate > 0)[..., None] & (chain != NO_SITE)
+    # The chances differ only between the bases that have a hub and those that have none.
+    _, first, kind = np.unique(chain[:, 1] == NO_SITE, return_index=True, return_inverse=True)
+    happens = (path_chances(study, level, chain[first])[1] > 0)[:, kind] & (rate > 0)[..., None] & (chain != NO_SITE)
     path, base, tier = np.nonzero(happens)
     repaired = np.zeros((len(study.parts), len(study.sites)), bool)
     repaired[study.paths.part[path], chain[base, tier]] = True

@@ -18,7 +18,8 @@ from sparefront.tables.store import read_table, write_table
 
 def plan_batches(job: Job, designs_path: Path, batches: Path) -> None:
     study = job.study()
-    job.say("Choosing the networks to search.")
+    job.save_figures()
+    job.say(f"Choosing the networks{' and the places of resources' if study.needs.any() else ''} to search.")
     designs = choose_designs(study)
     write_table(designs, designs_path)
 

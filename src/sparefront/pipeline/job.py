@@ -47,13 +47,18 @@ class Job:
 
         return read_study(self.results)
 
+    def save_figures(self) -> None:
+        """From here on, the job keeps each family's figures for its next run."""
+        from sparefront.simulation.saved import saving_in
+
+        self.at_end.enter_context(saving_in(self.results / FLOWS / self.name, self.request.code))
+
     def use_device(self) -> None:
         """Call this before evaluating plans."""
         from sparefront.pipeline.devices import kernel_cache
         from sparefront.simulation.device import use_device
-        from sparefront.simulation.saved import saving_in
 
-        self.at_end.enter_context(saving_in(self.results / FLOWS / self.name, self.request.code))
+        self.save_figures()
         device = use_device(self.request.device, self.threads, kernel_cache())
         print(f"Device: {device}. Threads: {self.threads}.", flush=True)
 

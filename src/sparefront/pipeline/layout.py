@@ -18,4 +18,4 @@ LOGS = f"{PRIVATE}/logs"
 WORK = f"{PRIVATE}/work"  # what one job hands to the next
 CHECKPOINTS = f"{PRIVATE}/checkpoints"
 FAMILIES = f"{PRIVATE}/families"
-FLOWS = f"{PRIVATE}/flows"  # each job's simulated figures, family by family
+FLOWS = f"{PRIVATE}/flows"  # each job's figures, family by family

@@ -22,6 +22,8 @@ from sparefront.simulation.saved import saved
 
 _JOINT_VALUES = 100_000_000  # of one family; beyond this, each breakdown is simulated on its own
 _FEW_REMOVALS = 1_000_000  # in all the scenarios: too little work to pay for compiling a second kernel
+# Figures are saved only if working them out takes much longer than reading them.
+_LEAST_REMOVALS, _VALUES_A_REMOVAL = 1000, 30
 
 
 def family_flows(
@@ -57,7 +59,8 @@ def family_breakdowns(
         def work() -> Reals:
             return np.concatenate([v.ravel() for v in _simulated(family, own, purpose, breakdowns, periods, few_plans)])
 
-        flat = saved(key, family.expected_removals[family.spares].sum() * scenarios, work)
+        removals = family.expected_removals[family.spares].sum() * scenarios
+        flat = saved(key, work, _VALUES_A_REMOVAL * removals * (removals >= _LEAST_REMOVALS))
         pieces = np.split(flat, np.cumsum([math.prod(own) for own in shapes])[:-1])
         return parts, [piece.reshape(own)[:, place] for piece, own in zip(pieces, shapes, strict=True)]
 

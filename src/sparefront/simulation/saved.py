@@ -1,4 +1,4 @@
-"""Keeps families' figures on disk, so that a rerun simulates only the families whose data or plans have changed."""
+"""Keeps families' figures on disk, so that a rerun works out only those whose data or plans have changed."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -11,9 +11,6 @@ from sparefront.errors import InputError
 from sparefront.model.units import Reals
 from sparefront.tables.store import read_table, write_table
 
-# Figures are kept only if working them out takes much longer than reading them.
-_LEAST_REMOVALS = 1000
-_VALUES_A_REMOVAL = 30
 _MOST_VALUES = 5_000_000
 
 
@@ -39,15 +36,15 @@ def saving_in(folder: Path, version: str) -> Iterator[None]:
         unused.unlink()
 
 
-def saved(key: Callable[[str], str], removals: float, work: Callable[[], Reals]) -> Reals:
+def saved(key: Callable[[str], str], work: Callable[[], Reals], most_values: float = _MOST_VALUES) -> Reals:
     """What `work` gives, flattened. `key` hashes all that it depends on, together with the package's version."""
-    if not _open or removals < _LEAST_REMOVALS:
+    if not _open or not most_values:
         return work().ravel()
     path = _open[-1].path / f"{key(_open[-1].version)}.parquet"
     _open[-1].used.add(path)
     with suppress(InputError):
         return read_table(path)["value"].to_numpy()
     values = work().ravel()
-    if len(values) <= min(_VALUES_A_REMOVAL * removals, _MOST_VALUES):
+    if len(values) <= min(most_values, _MOST_VALUES):
         write_table(pl.DataFrame({"value": values}), path)
     return values

@@ -19,6 +19,7 @@ from sparefront.search.families.prices import fleet_prices, ladder
 _Choice = TypeVar("_Choice")
 _SMALL = 120  # designs x parts up to which every design is searched
 _RIVALS = 3  # networks, at each price, that a second search compares again
+_SAMPLES = 10  # times the networks' sample, for the placements: each resource concerns only some of the parts
 _EVERY_PRICE = 0.0, math.inf
 
 
@@ -50,38 +51,41 @@ def choose_designs(study: Study) -> pl.DataFrame:
 
 def _searched(study: Study) -> list[tuple[Suppliers, Placement, float, float]]:
     effort, prices = effort_of(study), fleet_prices(study)
+    networks = _cover(_network_values(study, prices), effort.networks, effort.tolerance)
     # Whether a bench pays turns at sharper prices than a network does.
     finer = np.append(0, ladder(prices[1], prices[-1], 2))
-    network = nearest(study, set(range(len(study.sites))))
-    placed: dict[Suppliers, dict[Placement, Reals]] = {}
+    values = _placement_values(study, next(iter(networks)), finer, _SAMPLES * effort.sample)
+    placements = _cover(values, effort.placements, effort.tolerance / 2, cheapest=True)
 
-    def placements(network: Suppliers) -> dict[Placement, Reals]:
-        if not study.needs.any():
-            return {(1,) * len(study.resources): np.zeros(len(finer))}
-        if network not in placed:
-            placed[network] = PlacementSearch(study, np.array(network), finer).run()
-        return placed[network]
+    rows = []
+    for rank, (network, serves) in enumerate(networks.items()):
+        low, high = _band(prices, serves) if rank else _EVERY_PRICE
+        for placement, suits in placements.items():
+            band = max(low, _band(finer, suits)[0]), min(high, _band(finer, suits)[1])
+            if band[0] < band[1]:
+                rows.append((network, placement, *band))
+    return rows
 
-    # The levels suit the network that they were chosen on, so a search that ends elsewhere starts again from there.
+
+def _network_values(study: Study, prices: Reals) -> dict[Suppliers, Reals]:
+    """The levels suit the network that they were chosen on, so a search that ends elsewhere starts again from there."""
+    effort, network = effort_of(study), nearest(study, set(range(len(study.sites))))
     values = {network: np.ones(len(prices))}
     rivals: list[Suppliers] = []
     for _ in range(0 if len(every_network(study, 1)) else 1 + min(effort.level_rounds, 1)):
-        known, start = placements(network), network
-        best = [min(known, key=lambda own: known[own][np.abs(finer - price).argmin()]) for price in prices]
+        known, start = _placement_values(study, network, prices, effort.sample), network
+        best = [list(known)[own] for own in np.argmin(list(known.values()), axis=0)]
         values = NetworkSearch(study, prices, start, np.array([lowest_levels(study, own) for own in best])).run(rivals)
         rivals = _leaders(values)
         if (network := next(iter(_cover(values, 1, 0)))) == start:
             break
+    return values
 
-    rows = []
-    known = placements(network)
-    for rank, (own, serves) in enumerate(_cover(values, effort.networks, effort.tolerance).items()):
-        low, high = _band(prices, serves) if rank else _EVERY_PRICE
-        for placement, suits in _cover(known, effort.placements, effort.tolerance / 2).items():
-            band = max(low, _band(finer, suits)[0]), min(high, _band(finer, suits)[1])
-            if band[0] < band[1]:
-                rows.append((own, placement, *band))
-    return rows
+
+def _placement_values(study: Study, network: Suppliers, prices: Reals, size: int) -> dict[Placement, Reals]:
+    if not study.needs.any():
+        return {(1,) * len(study.resources): np.zeros(len(prices))}
+    return PlacementSearch(study, np.array(network), prices, size).run()
 
 
 def _leaders(values: dict[Suppliers, Reals]) -> list[Suppliers]:
@@ -89,11 +93,14 @@ def _leaders(values: dict[Suppliers, Reals]) -> list[Suppliers]:
     return [networks[own] for own in np.unique(np.argsort(list(values.values()), axis=0, kind="stable")[:_RIVALS])]
 
 
-def _cover(values: dict[_Choice, Reals], most: int, tolerance: float) -> dict[_Choice, Flags]:
-    """A few choices of which one is near the best at each price, the best all round first, with their prices."""
+def _cover(values: dict[_Choice, Reals], most: int, tolerance: float, cheapest: bool = False) -> dict[_Choice, Flags]:
+    """A few choices of which one is near the best at each price, with their prices.
+
+    The first is the best all round or, with `cheapest`, the best at price 0.
+    """
     choices, table = list(values), np.array(list(values.values()))
     regret = (table - table.min(axis=0)) / np.maximum(table.min(axis=0), 1e-9)
-    kept = [int(regret.mean(axis=1).argmin())]
+    kept = [int((regret[:, 0] if cheapest else regret.mean(axis=1)).argmin())]
     while len(kept) < most and (left := regret[kept].min(axis=0)).max() > tolerance:
         kept.append(int(np.minimum(regret, left).clip(tolerance).sum(axis=1).argmin()))
     best = regret[kept].argmin(axis=0)

@@ -5,23 +5,23 @@ valued by the best levels that it leaves open, plus the resources that those lev
 """
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from sparefront.model.investment import resource_investment
 from sparefront.model.study import Study
-from sparefront.model.units import DISCARD, Ints, Reals
-from sparefront.search.families.effort import effort_of
+from sparefront.model.units import DISCARD, ECHELONS, Ints, Reals
 from sparefront.search.families.levels import best_levels, level_values
 from sparefront.search.families.metric import Metric
 from sparefront.search.families.sample import sample_assemblies
 from sparefront.search.level_order import LEVELS
+from sparefront.simulation.saved import saved
 
 Placement = tuple[int, ...]
-
-_SAMPLES = 2  # times the networks' sample, since each resource concerns only some of the parts
 
 
 def lowest_levels(study: Study, placement: Placement) -> Ints:
@@ -43,17 +43,16 @@ def every_placement(study: Study, most: int) -> list[Placement]:
 
 
 class PlacementSearch:
-    """On one network, over the families that need a resource, or a sample if they are many."""
+    """On one network, over the families that need a resource, or over a sample of about `size` parts of theirs."""
 
-    def __init__(self, study: Study, supplier: Ints, prices: Reals) -> None:
+    def __init__(self, study: Study, supplier: Ints, prices: Reals, size: float = math.inf) -> None:
         needy = [family for family in study.families if study.needs[family].any()]
         spares = np.sort(np.concatenate([study.spares[:0], *needy]))
         own = _with_resources(study, *study.subset(spares, equipment_failures=True))
-        sample, parts, weight = sample_assemblies(own, _SAMPLES * effort_of(study).sample, by_resource=True)
+        sample, parts, weight = sample_assemblies(own, size, by_resource=True)
         self.study, self.supplier = _with_resources(own, sample, parts), supplier
-        self.level_values = level_values(Metric(self.study, supplier), prices) * weight[:, None, None]
-        self.values: dict[Placement, Reals] = {}
-        self._by_limits: dict[bytes, Reals] = {}
+        self.level_values = _values_by_family(sample, supplier, prices) * weight[:, None, None]
+        self._known: dict[tuple[bytes, int], float] = {}  # by the limits on the levels, and the price
         # Resources that one part needs together only pay together.
         together = {tuple(np.flatnonzero(row).tolist()) for row in self.study.needs if row.any()}
         singles = {(resource,) for resource in range(len(study.resources))}
@@ -61,37 +60,48 @@ class PlacementSearch:
         self.groups = sorted(singles | together | touching - {()})
 
     def run(self) -> dict[Placement, Reals]:
-        """All the placements that descents from several starts met, with their values [price]."""
+        """The best placement found for each price, and the values [price] of each."""
+        prices = range(len(self.level_values))
         starts = [(level,) * len(self.study.resources) for level in range(1, DISCARD + 1)]
-        for price in range(len(self.level_values)):
-            for start in starts:
-                self.value(start)
-            known = min(self.values, key=lambda placement: self.values[placement][price])
-            for start in [known, *starts[: 0 if price else None]]:
-                self._descend(start, price)
-        return self.values
+        found = [min((self._descend(start, 0) for start in starts), key=partial(self._rank, 0))]
+        for price in prices[1:]:
+            found.append(self._descend(min(starts + found, key=partial(self._rank, price)), price))
+        return {placement: np.array([self.value(placement, price) for price in prices]) for placement in found}
 
-    def value(self, placement: Placement) -> Reals:
-        if placement not in self.values:
-            lowest = lowest_levels(self.study, placement)
-            if (key := lowest.tobytes()) not in self._by_limits:
-                level, value = best_levels(replace(self.study, lowest_level=lowest), self.level_values)
-                bought = resource_investment(self.study, level, np.tile(self.supplier, (len(level), 1)))
-                self._by_limits[key] = value + self.study.settings.capital_charge * bought
-            self.values[placement] = self._by_limits[key]
-        return self.values[placement]
+    def value(self, placement: Placement, price: int) -> float:
+        lowest = lowest_levels(self.study, placement)
+        if (key := (lowest.astype(np.int8).tobytes(), price)) not in self._known:
+            level, value = best_levels(replace(self.study, lowest_level=lowest), self.level_values[[price]])
+            bought = resource_investment(self.study, level, self.supplier[None])
+            self._known[key] = value[0] + self.study.settings.capital_charge * bought[0]
+        return self._known[key]
 
-    def _descend(self, placement: Placement, price: int) -> None:
+    def _rank(self, price: int, placement: Placement) -> tuple[float, int]:
         # Of equals the highest wins. A resource that is allowed but unused would spoil a move of one that it goes with.
-        def rank(other: Placement) -> tuple[float, int]:
-            return self.value(other)[price], -sum(other)
+        return self.value(placement, price), -sum(placement)
 
+    def _descend(self, placement: Placement, price: int) -> Placement:
         while True:
             start = placement
             for group in self.groups:
-                placement = min(placement, *_moved(placement, group), key=rank)
+                placement = min(placement, *_moved(placement, group), key=partial(self._rank, price))
             if placement == start:
-                return
+                return placement
+
+
+def _values_by_family(study: Study, supplier: Ints, prices: Reals) -> Reals:
+    """`level_values` of the whole study. No resource's cost is in them, so a rerun finds them saved."""
+
+    def of_family(family: Study) -> Reals:
+        return saved(
+            lambda version: family.digest(version, supplier, prices),
+            lambda: level_values(Metric(family, supplier), prices),
+        )
+
+    values = np.zeros((len(prices), len(study.parts), ECHELONS, DISCARD))
+    for family, parts in map(study.subset, study.families):
+        values[:, parts] = of_family(family).reshape(len(prices), len(parts), ECHELONS, DISCARD)
+    return values
 
 
 def _with_resources(study: Study, subset: Study, parts: Ints) -> Study:
