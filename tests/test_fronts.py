@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from sparefront.analysis.fronts import front_of
 from sparefront.analysis.hypervolume import convergence, hypervolume_table
+from sparefront.search.dominance import front_of
 
 
 def run_fronts(*rows):

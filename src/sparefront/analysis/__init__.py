@@ -1,1 +1,1 @@
-"""What fronts and plans mean: merging, validation, hypervolume, drivers."""
+"""What fronts and plans mean: validation, hypervolume, drivers and risks."""

@@ -7,8 +7,6 @@ import moocore
 import numpy as np
 import polars as pl
 
-from sparefront.analysis.fronts import front_rows
-
 _OBJECTIVES = ("cost", "downtime")
 _SAME_AREA = 1e-10  # relative: what rounding in the objectives can add up to
 
@@ -33,10 +31,11 @@ def convergence(histories: pl.DataFrame, run_fronts: pl.DataFrame) -> pl.DataFra
 def _hypervolumes(fronts: pl.DataFrame, run_fronts: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
     reference, merged = {}, {}
     for (method,), runs in run_fronts.partition_by("method", as_dict=True).items():
-        greatest = runs.select(_OBJECTIVES).to_numpy().max(axis=0)
+        points = runs.select(_OBJECTIVES).to_numpy()
+        greatest = points.max(axis=0)
         # If an objective is 0 throughout, any positive bound leaves the comparison to the other one.
         reference[method] = np.where(greatest > 0, 2 * greatest, 1)
-        merged[method] = moocore.hypervolume(front_rows(runs).select(_OBJECTIVES).to_numpy(), ref=reference[method])
+        merged[method] = moocore.hypervolume(points, ref=reference[method])
 
     rows = []
     for method, *key, cost, downtime in fronts.group_by(keys).agg(_OBJECTIVES).sort(keys).iter_rows():

@@ -21,9 +21,8 @@ def own_share(paths: Paths, rate: Reals, has_rate: Flags) -> Reals:
     for layer in paths.layers[:0:-1]:
         np.add.at(below, paths.parent[layer], np.where(has_rate[paths.part[layer]], inclusive[layer], below[layer]))
     given, children = (np.bincount(paths.part, values, len(has_rate)) for values in (inclusive, below))
-    return (1 - _ratio(np.asarray(children, float), np.asarray(given, float))).round(
-        12
-    )  # equal rates must leave exactly nothing
+    # Equal rates must leave exactly nothing.
+    return (1 - _ratio(np.asarray(children, float), np.asarray(given, float))).round(12)
 
 
 def _ratio(top: Reals, bottom: Reals) -> Reals:

@@ -9,7 +9,7 @@ from typing import Literal
 
 from platformdirs import user_cache_path
 
-from sparefront.errors import InputError
+from sparefront.errors import NO_GPU, InputError
 
 Device = Literal["cpu", "gpu"]
 
@@ -35,10 +35,7 @@ def choose_device(setting: Literal["auto", "cpu", "gpu"], cluster: bool) -> Devi
     if _has_gpu():
         return "gpu"
     if setting == "gpu":
-        raise InputError(
-            "settings, device: 'gpu' was asked for, but JAX finds no GPU on this machine. "
-            "Install sparefront with its 'cuda' extra on a machine that has one, or set device to 'auto' or 'cpu'."
-        )
+        raise InputError(NO_GPU)
     return "cpu"
 
 

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from sparefront.analysis.fronts import front_of
 from sparefront.analysis.validation import figures_frame
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Ints
 from sparefront.pipeline.job import Job
 from sparefront.pipeline.packed import pieces_of, read_packed, write_packed
+from sparefront.search.dominance import front_of
 from sparefront.tables.plans import plans_frame
 from sparefront.tables.store import read_table, write_pieces, write_table
 

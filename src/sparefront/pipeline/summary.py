@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from sparefront.report.wording import amount, percent
+from sparefront.tables.findings import counted
 from sparefront.tables.store import read_table
 
 _PLANS_SHOWN = 10
@@ -30,7 +31,7 @@ def print_summary(results: Path, console: Console) -> None:
         table.add_row(*(form(plan[name]) for name, form in formats.items()))
 
     some = f", {len(shown)} of them shown" if len(shown) < len(front) else ""
-    plans = "1 plan" if len(front) == 1 else f"{len(front)} plans"
+    plans = counted(len(front), "plan")
     console.print(Text(f"\nThe front has {plans}{some}, with figures on the validation scenarios:"), table)
     console.print(
         Text(

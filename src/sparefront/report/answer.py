@@ -7,7 +7,8 @@ from sparefront.analysis.findings import Findings
 from sparefront.analysis.marks import BALANCED, CURRENT, SAME_COST, SAME_DOWNTIME, USABLE_AVAILABILITY, usable_plans
 from sparefront.model.schema import IMPLIED_EQUIPMENT
 from sparefront.model.study import Study
-from sparefront.report.wording import amount, counted, downtime_unit, part_labels, percent, window
+from sparefront.report.wording import amount, downtime_unit, part_labels, percent, window
+from sparefront.tables.findings import counted
 
 _NAMES_IN_TITLE = 3
 

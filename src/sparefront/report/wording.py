@@ -4,6 +4,7 @@ import math
 
 from sparefront.analysis.choice import Row
 from sparefront.model.study import Study
+from sparefront.tables.findings import counted
 
 MONEY = "currency units"
 LIMITS = (
@@ -37,10 +38,6 @@ def percent(availability: float) -> str:
     missing = 100 * (1 - availability)
     decimals = min(max(1 - math.floor(math.log10(missing)), 1), 6) if missing > 0 else 0
     return f"{100 * availability:.{decimals}f}%"
-
-
-def counted(count: float, noun: str) -> str:
-    return f"{count:,.10g} {noun}{'' if count == 1 else 's'}"
 
 
 def part_names(study: Study) -> list[str | None]:

@@ -38,9 +38,8 @@ def _write_table(book: Workbook, page: Worksheet, table: pl.DataFrame, least_wid
         is_text = column.dtype == pl.String
         form, width = _text_form(column) if is_text else _number_form(column)
         style = book.add_format({"num_format": form, "align": "left" if is_text else "right", "indent": int(is_text)})
-        heading_width = (
-            max(len(column.name) // 2 + 3, *map(len, column.name.split())) + 4
-        )  # on two lines, by the filter
+        # On two lines, beside the filter's button.
+        heading_width = max(len(column.name) // 2 + 3, *map(len, column.name.split())) + 4
         page.set_column(place, place, min(max(width + 3, heading_width, least_width), _WIDEST), style)
         page.write_string(0, place, column.name, book.add_format(_HEADING | {"align": "center"}))
         for row, value in enumerate(column.to_list(), 1):

@@ -6,7 +6,7 @@ from sparefront.model.failures import Failures
 from sparefront.model.figures import COSTS
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
-from sparefront.model.units import Ints, Reals
+from sparefront.model.units import Reals
 from sparefront.simulation.evaluator import Evaluator
 
 _CELLS_AT_ONCE = 2_000_000  # plans x parts x sites
@@ -21,7 +21,6 @@ class FamilyObjectives:
         self.plans_at_once = max(1, _CELLS_AT_ONCE // (len(study.parts) * len(study.sites) * 32)) * 32
         sizes = [len(family) for family in self.families]
         self._by_family, self._first = np.concatenate(self.families), np.cumsum([0, *sizes[:-1]])
-        self.family_of: Ints = np.repeat(np.arange(len(sizes)), sizes)[np.argsort(self._by_family)]  # [part]
         self._evaluator = Evaluator(study, failures, by=("family",), few_plans=True)
 
     def __call__(self, plans: Plans) -> Reals:

@@ -21,7 +21,7 @@ if _NATIVE_LOOPS not in os.environ.get("XLA_FLAGS", ""):
 
 import jax  # noqa: E402
 
-from sparefront.errors import InputError  # noqa: E402
+from sparefront.errors import NO_GPU, InputError  # noqa: E402
 from sparefront.simulation.cores import available_cores  # noqa: E402
 
 jax.config.update("jax_cpu_enable_async_dispatch", False)
@@ -52,10 +52,7 @@ def use_device(device: Literal["auto", "cpu", "gpu"], threads: int | None = None
     os.environ["PJRT_NPROC"] = str(threads)
     found = None if device == "cpu" else _first_gpu()
     if found is None and device == "gpu":
-        raise InputError(
-            "settings, device: 'gpu' was asked for, but JAX finds no GPU here. "
-            "Install the 'cuda' extra on a machine that has one, or set device to 'cpu' or 'auto'."
-        )
+        raise InputError(NO_GPU)
     _chosen[:] = [Hardware(found or jax.devices("cpu")[0], threads, cache)]
     return "gpu" if found else "cpu"
 

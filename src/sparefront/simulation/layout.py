@@ -30,9 +30,8 @@ ON_GPU = Sizes(plans=64, cells=256, block=1 << 19, parts=4096, entries=1 << 16, 
 class Field(IntEnum):
     """What a line holds for each cell. A cell's removals are sorted by base, then by failure number."""
 
-    START = (
-        0  # (the failure's hour if the part comes off the equipment, or INNER, or PADDING) << 3 | tiers able to repair
-    )
+    # (the failure's hour if the part comes off the equipment, or INNER, or PADDING) << 3 | tiers able to repair
+    START = 0
     PARENT = 1  # the ledger's row for the part around it
     CHILD = 2  # and for the part inside it; without one, the ledger's last row, which stays 0
     ENTRY = 3  # part x bases + base

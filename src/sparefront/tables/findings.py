@@ -59,8 +59,8 @@ def listed(values: Iterable[object], most: int = 8) -> str:
     return ", ".join(map(quoted, values[:most])) + more
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.12g} {noun}{'' if count == 1 else 's'}"
 
 
 def nearest(text: str, known: Sequence[str]) -> str:

@@ -14,7 +14,8 @@ from sparefront.model.study import Study
 from sparefront.model.units import Reals
 from sparefront.report.figures import style
 from sparefront.report.figures.style import BLUE, GREY, INK
-from sparefront.report.wording import amount, counted, part_labels
+from sparefront.report.wording import amount, part_labels
+from sparefront.tables.findings import counted
 
 _BARS = {"part": 12, "base": 12, "equipment": 6}
 _LINE = 0.15  # inches

@@ -42,9 +42,8 @@ def formula_figures(metric: Metric, plans: Plans) -> Reals:
     gap = plans.target - plans.reorder - 1
     if (batched := np.flatnonzero(gap.any(axis=(1, 2)))).size:
         lowest = metric.figures(plans.level[batched], plans.reorder[batched] + 1)
-        capital = metric.study.settings.capital_charge * (gap[batched].sum(axis=2) * metric.study.unit_price).sum(
-            axis=1
-        )
+        value = (gap[batched].sum(axis=2) * metric.study.unit_price).sum(axis=1)
+        capital = metric.study.settings.capital_charge * value
         figures[batched] += np.column_stack([lowest.cost.sum(axis=1) + capital, lowest.downtime.sum(axis=1)])
         figures[batched] /= 2
     return figures

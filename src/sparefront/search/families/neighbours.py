@@ -43,9 +43,7 @@ class Neighbours:
         of_target, of_reorder, elsewhere, here, there = self.moves[move].T
         cell = np.arange(len(move)), self.spares[spare]
         for values, change in ((found.target, of_target), (found.reorder, of_reorder)):
-            values[cell] += (change[:, None] * self.sites[here] + elsewhere[:, None] * self.sites[there]).astype(
-                np.int32
-            )
+            values[cell] += change[:, None] * self.sites[here] + elsewhere[:, None] * self.sites[there]
         found.reorder[:] = np.where(found.target > 0, found.reorder.clip(0), -1)
         in_range = (found.target >= self.least[:, None] * self.sites.any(axis=0)) & (found.target <= self.most[:, None])
         return found[(in_range & (found.reorder < found.target)).all(axis=(1, 2))]

@@ -81,7 +81,7 @@ class Memory:
 
     def _packed(self, genes: Ints, source: Ints) -> Plans:
         genome = self.genome
-        plan, part = source[self._simulate.family_of].T, np.arange(len(genome.study.parts))
+        plan, part = source[genome.study.family_of].T, np.arange(len(genome.study.parts))
         target, reorder, level, _ = genome.sections(genes)
         target, reorder = (stock[plan, part].take(genome.policy_of, axis=2).astype(int) for stock in (target, reorder))
         return Plans(target, reorder, level[plan, part].astype(int), genome.suppliers(genes).take(plan, axis=0))
