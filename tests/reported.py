@@ -23,15 +23,15 @@ PRICES = dict(zip(PARTS, [900, 400, 250, 120, 35.5], strict=True))
 def report_on(study, plans, out, figures=True):
     write_study(study, out)
     job = SimpleNamespace(results=out, study=lambda: read_study(out), use_device=lambda: None, say=lambda news: None)
-    found, candidates = out / "found.parquet", out / "candidates.parquet"
+    found, candidates, validated = (out / f"{name}.parquet" for name in ("found", "candidates", "validated"))
     runs, merged = out / "run_fronts.parquet", out / "merged_fronts.parquet"
     write_packed(plans, found)
     merge_fronts(job, {"families": [found]}, runs, merged, candidates)
-    validate_front(job, candidates, merged, out / "front.parquet", out / "plans.parquet")
+    validate_front(job, candidates, merged, out / "front.parquet", out / "plans.parquet", validated)
     compare_runs(runs, [], out / "hypervolume.parquet", out / "convergence.parquet")
-    reporting.find_drivers(job, candidates)
-    reporting.assess_plans(job, candidates)
-    reporting.try_unit_changes(job, candidates)
+    reporting.find_drivers(job, candidates, validated)
+    reporting.assess_plans(job, candidates, validated)
+    reporting.try_unit_changes(job, candidates, validated)
     reporting.write_documents(job, candidates, out / "report.html", out / "results.xlsx")
     if figures:
         reporting.draw_figures(job, candidates)

@@ -9,10 +9,11 @@ from reported import BENCH, DEPOT, HUB, MARKUP, NORTH, PRICES, SOUTH, awkward_st
 from sparefront.analysis import effort
 from sparefront.analysis import unit_changes as changes_module
 from sparefront.analysis.contents import differences, resource_list
-from sparefront.analysis.examination import drivers
+from sparefront.analysis.drivers import driver_tables
 from sparefront.analysis.marks import against_current, compared_pairs, mark_plans
-from sparefront.analysis.risk import bad_years_and_periods, under_other_rates
+from sparefront.analysis.risk import risk_tables
 from sparefront.analysis.unit_changes import unit_changes
+from sparefront.analysis.validation import validate
 from sparefront.model.figures import COSTS, FIGURES
 from sparefront.model.plans import Plans
 from sparefront.scenarios.sampling import draw_failures
@@ -34,6 +35,10 @@ def case(seed, **options):
 def evaluated(study, plans, by=()):
     """The whole study at once, where the analyses go family by family."""
     return Evaluator(study, draw_failures(study, "validation"), by).figures(plans)
+
+
+def drivers(study, names, plans):
+    return driver_tables(study, validate(study, names, plans), plans)
 
 
 def changed(study, plan, part, site, target, reorder):
@@ -130,7 +135,7 @@ def test_changes_are_ranked_by_what_they_gain_for_what_they_lose():
 @pytest.mark.parametrize("seed", range(4))
 def test_risks_are_those_of_the_scenarios_and_of_the_scaled_study(seed):
     study, plans = case(seed, validation_scenarios=11)
-    bad_years, periods = bad_years_and_periods(study, NAMES, plans)
+    bad_years, periods, scaled = risk_tables(study, validate(study, NAMES, plans), plans).values()
     by_scenario, means = evaluated(study, plans, by=("scenario",)), evaluated(study, plans)
     for figure in ("cost", "downtime"):
         assert bad_years[figure].to_numpy() == close(np.sort(by_scenario[figure])[:, 9])  # the tenth of eleven
@@ -140,7 +145,6 @@ def test_risks_are_those_of_the_scenarios_and_of_the_scaled_study(seed):
         machine_days = study.fleet_size * (periods["to_day"] - periods["from_day"])
         assert periods["availability"].to_numpy() == close((1 - periods["down_days"] / machine_days).clip(0).to_numpy())
 
-    scaled = under_other_rates(study, NAMES, plans)
     for scale in (0.8, 1.25, 1.5):
         expected = evaluated(random_study(seed, validation_scenarios=11, failure_scale=scale), plans)
         for figure in FIGURES:

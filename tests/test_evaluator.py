@@ -62,12 +62,12 @@ def test_folds_are_means_of_their_scenarios():
 @pytest.mark.parametrize("seed", range(5))
 def test_periods(seed):
     study, plans, failures = case(seed, bases=3, horizon_days=30)
-    ours = Evaluator(study, failures).flows_by_period(plans, 5).values
-    for period in range(5):
-        start = study.warmup_hours + period * 6 * 24
-        plain = plain_flows(study, plans, failures, window=(start, start + 6 * 24))
+    ours = Evaluator(study, failures, ["period", "part"]).flows(plans).values
+    for period in range(10):
+        start = study.warmup_hours + period * 3 * 24
+        plain = plain_flows(study, plans, failures, ["part"], window=(start, start + 3 * 24))
         same(ours[len(COSTS) :, :, period], plain[len(COSTS) :])
-    same(ours.sum(axis=2), plain_flows(study, plans, failures))
+    same(ours.sum(axis=2), plain_flows(study, plans, failures, ["part"]))
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -125,10 +125,11 @@ def test_family_by_family_equals_the_whole(seed, by):
 
 
 def test_several_breakdowns_from_one_simulation():
-    study, breakdowns = random_study(1, spares=6, bases=3), [("part",), ("base", "equipment")]
+    study, breakdowns = random_study(1, spares=6, bases=3), [("part",), ("base", "equipment"), ("scenario",)]
     plans, failures = random_plans(study, 1), draw_failures(study, "validation")
-    by_part, by_place = family_breakdowns(study, plans, "validation", breakdowns)
+    by_part, by_place, by_scenario = family_breakdowns(study, plans, "validation", breakdowns)
     same(by_part.values, plain_flows(study, plans, failures, breakdowns[0]))
+    same(by_scenario.values, plain_flows(study, plans, failures, breakdowns[2]))
     same(by_place.values[len(COSTS) :], plain_flows(study, plans, failures, breakdowns[1])[len(COSTS) :])
 
 
@@ -171,7 +172,7 @@ def test_no_failures_leaves_the_shelves_full():
 def test_the_kernel_lowers_for_cuda(longest):
     study, sizes = random_study(1, echelons=3), layout.ON_GPU
     failures, plans = random_failures(study, 1), random_plans(study, 1)
-    block = tiles.lay_out(study, failures, next(tiles.split(study, failures, sizes)), sizes, lambda part, _: part)
+    block = tiles.lay_out(study, failures, next(tiles.split(study, failures, sizes)), sizes)
     tables = blocks.plan_tables(study, block.parts, plans, sizes)
     space = blocks.workspace_shapes(study, replace(block, longest=longest), sizes)
     with jax.enable_x64(True):

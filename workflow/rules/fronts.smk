@@ -29,6 +29,7 @@ rule validate_front:
     output:
         front=f"{RESULTS}/front.parquet",
         plans=f"{RESULTS}/plans.parquet",
+        validated=f"{RESULTS}/{WORK}/validated.parquet",
     log:
         f"{RESULTS}/{LOGS}/validate.log",
     priority: 1

@@ -4,17 +4,16 @@ include: "report_files.smk"
 rule drivers:
     input:
         STUDY,
-        in_results("front.parquet"),
         candidates=f"{RESULTS}/{WORK}/candidates.parquet",
+        validated=f"{RESULTS}/{WORK}/validated.parquet",
     output:
-        in_results(*DRIVERS),
+        in_results(*DRIVERS, *MARKED),
     log:
         f"{RESULTS}/{LOGS}/drivers.log",
-    threads: half_the_cores
+    threads: 1
     resources:
         mem_mb=memory,
-        runtime=minutes(60),
-        gpu=gpus,
+        runtime=minutes(10),
     conda:
         ENVIRONMENT
     script:
@@ -24,13 +23,13 @@ rule drivers:
 rule assess_plans:
     input:
         STUDY,
-        in_results("front.parquet"),
         candidates=f"{RESULTS}/{WORK}/candidates.parquet",
+        validated=f"{RESULTS}/{WORK}/validated.parquet",
     output:
-        in_results(*MARKED, *RISKS),
+        in_results(*RISKS),
     log:
         f"{RESULTS}/{LOGS}/assess.log",
-    priority: 1  # the longest of the three
+    priority: 1  # the longest of the report's jobs
     threads: half_the_cores
     resources:
         mem_mb=memory,
@@ -45,8 +44,8 @@ rule assess_plans:
 rule unit_changes:
     input:
         STUDY,
-        in_results("front.parquet"),
         candidates=f"{RESULTS}/{WORK}/candidates.parquet",
+        validated=f"{RESULTS}/{WORK}/validated.parquet",
     output:
         in_results(UNIT_CHANGES),
     log:

@@ -5,4 +5,4 @@ from step import step
 from sparefront.pipeline.reporting import assess_plans
 
 with step(snakemake) as job:
-    assess_plans(job, Path(snakemake.input.candidates))
+    assess_plans(job, Path(snakemake.input.candidates), Path(snakemake.input.validated))

@@ -5,4 +5,4 @@ from step import step
 from sparefront.pipeline.reporting import find_drivers
 
 with step(snakemake) as job:
-    find_drivers(job, Path(snakemake.input.candidates))
+    find_drivers(job, Path(snakemake.input.candidates), Path(snakemake.input.validated))

@@ -5,4 +5,4 @@ from step import step
 from sparefront.pipeline.reporting import try_unit_changes
 
 with step(snakemake) as job:
-    try_unit_changes(job, Path(snakemake.input.candidates))
+    try_unit_changes(job, Path(snakemake.input.candidates), Path(snakemake.input.validated))

@@ -6,4 +6,5 @@ from sparefront.pipeline.merging import validate_front
 
 with step(snakemake) as job:
     given, output = snakemake.input, snakemake.output
-    validate_front(job, Path(given.candidates), Path(given.merged_fronts), Path(output.front), Path(output.plans))
+    paths = given.candidates, given.merged_fronts, output.front, output.plans, output.validated
+    validate_front(job, *map(Path, paths))

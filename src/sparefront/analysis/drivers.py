@@ -5,24 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from sparefront.analysis.contents import labels
+from sparefront.analysis.contents import labels, resource_list
+from sparefront.analysis.details import flows_of
 from sparefront.model.figures import COSTS
 from sparefront.model.investment import stock_value
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Reals
-from sparefront.simulation.by_family import family_breakdowns
 
 _DOWN = ("downtime", "down_days")
 
 
-def driver_tables(study: Study, names: Sequence[str], plans: Plans) -> dict[str, pl.DataFrame]:
-    """The figures by part, and downtime and down days by base and by equipment.
+def driver_tables(study: Study, validated: pl.DataFrame, plans: Plans) -> dict[str, pl.DataFrame]:
+    """The figures by part, downtime and down days by base and by equipment, and the resources bought.
 
     Downtime goes to the part that the equipment waits for, whichever part inside it failed. Resources belong to no
-    one part, so their share of cost and investment is not here.
+    one part, so their share of cost and investment is in no part's row.
     """
-    by_part, by_place = family_breakdowns(study, plans, "validation", [("part",), ("base", "equipment")])
+    names = validated["plan"].to_list()
+    by_part, by_place = (flows_of(study, validated, breakdown) for breakdown in ("by_part", "by_place"))
     value, costs = stock_value(study, plans), {name: by_part[name] for name in COSTS}
     cost = sum(costs.values()) + study.settings.capital_charge * value
     of_parts = {name: by_part[name] for name in _DOWN} | {"cost": cost} | costs | {"investment": value}
@@ -31,6 +32,7 @@ def driver_tables(study: Study, names: Sequence[str], plans: Plans) -> dict[str,
         "drivers_by_part": _rows(names, "part", study.parts, of_parts),
         "drivers_by_base": _rows(names, "base", [study.sites[base] for base in study.network.bases], of_bases),
         "drivers_by_equipment": _rows(names, "equipment", [study.parts[own] for own in study.equipment], of_equipment),
+        "resources": resource_list(study, names, plans),
     }
 
 

@@ -9,12 +9,10 @@ from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Ints
 
-PERIODS = 10
-
 _WORK = 2e7  # removals x plans: a few seconds of the evaluator
-_RISK_PASSES = 5  # the bad years, and three other failure rates, which come to three and a half
+_RISK_PASSES = 5  # about what the three other failure rates take
 _LEAST_REMOVALS = 3000  # starting on a family takes as long as so many would
-_CELLS = 2e7  # stock policies, or figures by scenario and period, held at once
+_CELLS = 2e7  # stock policies held at once
 _LEAST_SLOTS = 48  # for all the plans together
 _LEAST_SLOTS_A_PLAN = 10
 
@@ -55,7 +53,7 @@ def _slots_needed(study: Study) -> Ints:
 
 def _plans_that_fit(study: Study) -> int:
     policies = _slots_needed(study).max() * len(study.parts) * len(study.sites)
-    return int(_CELLS / max(policies, 4 * PERIODS * study.settings.validation_scenarios))
+    return int(_CELLS / policies)
 
 
 def _work(study: Study, plans: Plans) -> float:

@@ -17,8 +17,8 @@ from sparefront.model.figures import COSTS, Flows
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
+from sparefront.simulation.breakdowns import Axis
 from sparefront.simulation.by_family import family_flows
-from sparefront.simulation.evaluator import Axis
 
 # Kept for each plan and direction, and shared among the echelons.
 _BEST, _LARGEST = 24, 12

@@ -10,10 +10,12 @@ from rich.table import Table
 from rich.text import Text
 
 from sparefront.analysis.contents import differences
-from sparefront.analysis.examination import drivers, risks
+from sparefront.analysis.details import DETAILS
+from sparefront.analysis.drivers import driver_tables
 from sparefront.analysis.marks import CURRENT, current_plan
+from sparefront.analysis.risk import risk_tables
 from sparefront.analysis.unit_changes import unit_changes
-from sparefront.analysis.validation import figures_frame
+from sparefront.analysis.validation import validate
 from sparefront.commands.pick import named_plan
 from sparefront.errors import InputError
 from sparefront.model.plans import Plans
@@ -38,14 +40,14 @@ def explain(results: Path, plan: str, against: str | None, workbook: Path | None
     both = Plans.concatenate([_stored_plan(study, results, name) for name in names])
     use_device(study.settings.device, cache=kernel_cache())
     print(f"Evaluating on {study.settings.validation_scenarios:,} validation scenarios.", file=sys.stderr)
-    figures = figures_frame(study, names, both, "validation")
-    tables = drivers(study, names[:1], both[:1]) | risks(study, names[:1], both[:1])
+    figures = validate(study, names, both)
+    tables = driver_tables(study, figures[:1], both[:1]) | risk_tables(study, figures[:1], both[:1])
     tables["unit_changes"] = unit_changes(study, names[:1], both[:1])
     tables["differences"] = differences(study, names, both, [(other, plan) for other in names[1:]])
     sheets = plan_sheets(study, figures[:1], both[:1], tables)
 
     console = Console(width=None if sys.stdout.isatty() else 200, highlight=False)
-    for row in figures.iter_rows(named=True):
+    for row in figures.drop(DETAILS).iter_rows(named=True):
         console.print(Text(f"{row['plan']}: {in_brief(row, downtime_unit(study))}."), soft_wrap=True)
     for sheet in sheets:
         if not sheet.name.startswith(_LISTS):

@@ -6,7 +6,9 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from sparefront.analysis.validation import figures_frame
+from sparefront.analysis.details import DETAILS
+from sparefront.analysis.marks import CURRENT, current_plan
+from sparefront.analysis.validation import figures_frame, validate
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Ints
@@ -41,15 +43,22 @@ def merge_fronts(
     write_packed(Plans.concatenate(chosen), candidates, **pl.concat(named).to_dict())
 
 
-def validate_front(job: Job, candidates: Path, merged_fronts: Path, front_path: Path, plans_path: Path) -> None:
+def validate_front(
+    job: Job, candidates: Path, merged_fronts: Path, front_path: Path, plans_path: Path, validated_path: Path
+) -> None:
+    """The last file has the front, then the current plan if there is one, with the details that the analyses need."""
     study = job.study()
     job.use_device()
     plans, named = read_packed(candidates)
     names = named["plan"].to_list()
     job.say(f"Evaluating {len(plans)} plans on {study.settings.validation_scenarios} fresh scenarios.")
-    figures = figures_frame(study, names, plans, "validation", intervals=True).insert_column(1, named["method"])
-    front = figures[_front(figures, plans)]
+    validated = validate(study, names, plans)
+    best = _front(validated, plans)
+    front = validated.drop(DETAILS).insert_column(1, named["method"])[best]
     write_table(front, front_path)
+    # On its own, so that an edit to it cannot show in the last digit of the front's figures.
+    today = [] if (current := current_plan(study)) is None else [validate(study, [CURRENT], current)]
+    write_table(pl.concat([validated[best], *today]), validated_path)
 
     shown = np.isin(names, [*front["plan"], *read_table(merged_fronts)["plan"]])
     pieces = (np.arange(len(plans))[piece][shown[piece]] for piece in pieces_of(plans))

@@ -5,64 +5,63 @@ from pathlib import Path
 
 import polars as pl
 
+from sparefront.analysis.contents import differences
+from sparefront.analysis.details import DETAILS
+from sparefront.analysis.drivers import driver_tables
+from sparefront.analysis.effort import examined_plans
 from sparefront.analysis.findings import FOLDER, Findings
-from sparefront.analysis.marks import CURRENT, current_plan
+from sparefront.analysis.marks import CURRENT, against_current, compared_pairs, current_plan, mark_plans
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.pipeline.job import Job
 from sparefront.pipeline.packed import read_packed
-from sparefront.tables.store import write_table
+from sparefront.tables.store import read_table, scan_table, write_table
 
 
-def find_drivers(job: Job, candidates: Path) -> None:
-    from sparefront.analysis.examination import drivers
-
-    found = Findings(job.study(), job.results)
-    job.use_device()
-    names = [*found.front["plan"], *[CURRENT] * (not found.study.tables["current"].is_empty())]
+def find_drivers(job: Job, candidates: Path, validated_path: Path) -> None:
+    """Also marks the plans, and compares them. None of it takes a simulation."""
+    study, validated = job.study(), read_table(validated_path)
     job.say("Finding what drives each plan.")
-    _write(job, drivers(found.study, names, _plans_by_name(found.study, candidates)(names)))
-
-
-def assess_plans(job: Job, candidates: Path) -> None:
-    from sparefront.analysis.contents import differences
-    from sparefront.analysis.examination import risks
-    from sparefront.analysis.marks import against_current, compared_pairs
-
-    found, current, marks, names, plans = _examined(job, candidates)
-    job.say(f"Trying bad years and other failure rates on {len(names)} of the plans.")
+    names = validated["plan"].to_list()
+    plans, (front, current) = _plans_by_name(study, candidates)(names), _front_and_current(validated)
+    marks = mark_plans(front, current)
     tables = {
         "marks": marks,
         "current": current,
-        "against_current": against_current(found.front, current, marks),
-        "differences": differences(found.study, names, plans, compared_pairs(found.front, marks)),
+        "against_current": against_current(front, current, marks),
+        "differences": differences(study, names, plans, compared_pairs(front, marks)),
     }
-    _write(job, tables | risks(found.study, names, plans))
+    _write(job, tables | driver_tables(study, validated, plans))
 
 
-def try_unit_changes(job: Job, candidates: Path) -> None:
+def assess_plans(job: Job, candidates: Path, validated_path: Path) -> None:
+    from sparefront.analysis.risk import risk_tables
+
+    study, validated, plans = _examined(job, candidates, validated_path)
+    job.say(f"Trying bad years and other failure rates on {len(plans)} of the plans.")
+    _write(job, risk_tables(study, validated, plans))
+
+
+def try_unit_changes(job: Job, candidates: Path, validated_path: Path) -> None:
     from sparefront.analysis.unit_changes import unit_changes
 
-    found, _, _, names, plans = _examined(job, candidates)
-    job.say(f"Trying one more unit, and one fewer, on {len(names)} of the plans.")
-    _write(job, {"unit_changes": unit_changes(found.study, names, plans)})
+    study, validated, plans = _examined(job, candidates, validated_path)
+    job.say(f"Trying one more unit, and one fewer, on {len(plans)} of the plans.")
+    _write(job, {"unit_changes": unit_changes(study, validated["plan"].to_list(), plans)})
 
 
-def _examined(job: Job, candidates: Path) -> tuple[Findings, pl.DataFrame, pl.DataFrame, list[str], Plans]:
-    """The results so far, the current plan's figures, the marks, and the plans that get the costly analyses."""
-    from sparefront.analysis.effort import examined_plans
-    from sparefront.analysis.marks import mark_plans
-    from sparefront.analysis.validation import figures_frame
-
-    found = Findings(job.study(), job.results)
+def _examined(job: Job, candidates: Path, validated_path: Path) -> tuple[Study, pl.DataFrame, Plans]:
+    """The plans that get the costly analyses, and their rows of the validation."""
+    study, validated = job.study(), scan_table(validated_path).drop("by_part").collect()
     job.use_device()
-    study, front, load = found.study, found.front, _plans_by_name(found.study, candidates)
-    current = front.drop("method").clear()
-    if not study.tables["current"].is_empty():
-        current = figures_frame(study, [CURRENT], load([CURRENT]), "validation", intervals=True)
-    marks = mark_plans(front, current)
-    names = examined_plans(study, [*front["plan"], *current["plan"]], marks["plan"].to_list(), load)
-    return found, current, marks, names, load(names)
+    load, marks = _plans_by_name(study, candidates), mark_plans(*_front_and_current(validated))
+    names = examined_plans(study, validated["plan"].to_list(), marks["plan"].to_list(), load)
+    return study, validated.filter(pl.col("plan").is_in(names)), load(names)
+
+
+def _front_and_current(validated: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    figures, is_current = validated.drop(DETAILS, strict=False), pl.col("plan") == CURRENT
+    return figures.filter(~is_current), figures.filter(is_current)
 
 
 def draw_figures(job: Job, candidates: Path) -> None:

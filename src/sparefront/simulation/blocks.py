@@ -39,7 +39,7 @@ def run_block(study: Study, block: Block, plans: Plans, sizes: Sizes) -> Iterato
                 layout = jax.device_put(layout)  # once for all the batches
             run = run or kernel_for(shapes, layout, tables)
             space = run(_workspace(shapes, sizes), layout, tables)
-        costs = np.stack([np.from_dlpack(cost, device="cpu")[: len(block.groups)] for cost in space.costs])
+        costs = np.stack([np.from_dlpack(cost, device="cpu")[: int(block.layout.context.runs)] for cost in space.costs])
         issued = np.from_dlpack(space.ledger, device="cpu")[block.first_row].astype(np.int32, copy=False)
         _idle[sizes].append((shapes, space))
         yield batch, costs.reshape(len(COSTS), -1, sizes.plans), issued

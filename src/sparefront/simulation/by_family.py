@@ -16,35 +16,30 @@ from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.scenarios.sampling import Purpose, draw_failures, scenario_count
+from sparefront.simulation.breakdowns import Axis, axis_lengths
 from sparefront.simulation.device import in_threads
-from sparefront.simulation.evaluator import Axis, Evaluator, axis_lengths
+from sparefront.simulation.evaluator import Evaluator
 from sparefront.simulation.saved import saved
 
-_JOINT_VALUES = 100_000_000  # of one family; beyond this, each breakdown is simulated on its own
 _FEW_REMOVALS = 1_000_000  # in all the scenarios: too little work to pay for compiling a second kernel
 # Figures are saved only if working them out takes much longer than reading them.
 _LEAST_REMOVALS, _VALUES_A_REMOVAL = 1000, 30
 
 
-def family_flows(
-    study: Study, plans: Plans, purpose: Purpose, by: Sequence[Axis] = (), periods: int | None = None
-) -> Flows:
-    """What `Evaluator.flows` gives, or with `periods` `flows_by_period`, on the study's scenarios for that purpose."""
-    return family_breakdowns(study, plans, purpose, [by], periods)[0]
+def family_flows(study: Study, plans: Plans, purpose: Purpose, by: Sequence[Axis] = ()) -> Flows:
+    """What `Evaluator.flows` gives on the study's scenarios for that purpose."""
+    return family_breakdowns(study, plans, purpose, [by])[0]
 
 
 def family_breakdowns(
-    study: Study, plans: Plans, purpose: Purpose, breakdowns: Sequence[Sequence[Axis]], periods: int | None = None
+    study: Study, plans: Plans, purpose: Purpose, breakdowns: Sequence[Sequence[Axis]]
 ) -> list[Flows]:
-    """`family_flows` for each of several breakdowns from one simulation. No two may share an axis.
-
-    Only a breakdown that is alone may be by scenario.
-    """
-    scenarios, lead = scenario_count(study, purpose), [periods] if periods else []
+    """`family_flows` for each of several breakdowns, from one simulation."""
+    scenarios = scenario_count(study, purpose)
     few_plans = bool(study.expected_removals[study.spares].sum() * scenarios < _FEW_REMOVALS)
 
     def shape(of: Study, count: int, by: Sequence[Axis]) -> tuple[int, ...]:
-        return len(FLOWS), count, *lead, *axis_lengths(of, scenarios, by)
+        return len(FLOWS), count, *axis_lengths(of, scenarios, by)
 
     def run(spares: Ints) -> tuple[Ints, list[Reals]]:
         family, parts = study.subset(spares, equipment_failures=not len(spares))
@@ -54,10 +49,11 @@ def family_breakdowns(
 
         def key(version: str) -> str:
             columns = own.target, own.reorder, own.level, own.supplier
-            return family.digest(version, purpose, scenarios, breakdowns, periods, few_plans, columns)
+            return family.digest(version, purpose, scenarios, breakdowns, few_plans, columns)
 
         def work() -> Reals:
-            return np.concatenate([v.ravel() for v in _simulated(family, own, purpose, breakdowns, periods, few_plans)])
+            evaluator = Evaluator(family, draw_failures(family, purpose), *breakdowns, few_plans=few_plans)
+            return np.concatenate([flows.values.ravel() for flows in evaluator.breakdowns(own)])
 
         removals = family.expected_removals[family.spares].sum() * scenarios
         flat = saved(key, work, _VALUES_A_REMOVAL * removals * (removals >= _LEAST_REMOVALS))
@@ -76,20 +72,3 @@ def family_breakdowns(
             index: Any = np.ix_(*map(own.get, by, every)) if own.keys() & by else ()
             total[(..., *index)] += piece
     return [Flows(total) for total in totals]
-
-
-def _simulated(
-    family: Study,
-    plans: Plans,
-    purpose: Purpose,
-    breakdowns: Sequence[Sequence[Axis]],
-    periods: int | None,
-    few_plans: bool,
-) -> list[Reals]:
-    failures, axes = draw_failures(family, purpose), [axis for by in breakdowns for axis in by]
-    size = len(FLOWS) * len(plans) * math.prod(axis_lengths(family, failures.scenarios, axes))
-    if len(breakdowns) > 1 and size > _JOINT_VALUES:
-        return [_simulated(family, plans, purpose, [by], periods, few_plans)[0] for by in breakdowns]
-    evaluator = Evaluator(family, failures, axes, few_plans)
-    joint = (evaluator.flows_by_period(plans, periods) if periods else evaluator.flows(plans)).values
-    return [joint.sum(axis=tuple(n - len(axes) for n, axis in enumerate(axes) if axis not in by)) for by in breakdowns]

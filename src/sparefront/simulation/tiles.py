@@ -1,6 +1,6 @@
 """Sorts failures into blocks, and each block's removals into the tiles that `layout` describes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -18,7 +18,8 @@ class Block:
     parts: Ints
     layout: Layout
     longest: int  # cell
-    groups: Ints  # [run, cell] where the costs go
+    cost_part: Ints  # [run x cell] whose costs these are,
+    cost_scenario: Ints  # and in which group of scenarios
     first_row: Ints  # the ledger's rows at which a part comes off the equipment,
     first_failure: Ints  # and their failures
 
@@ -72,8 +73,8 @@ class _Cells(NamedTuple):
     base: Ints  # as Field.BASE
 
 
-def lay_out(study: Study, failures: Failures, which: Ints, sizes: Sizes, group: Callable[[Ints, Ints], Ints]) -> Block:
-    """`group` takes cells' parts and scenarios to the sums that their costs go to."""
+def lay_out(study: Study, failures: Failures, which: Ints, sizes: Sizes, scenario_groups: int = 1) -> Block:
+    """A part's costs are kept apart for that many groups of scenarios, which are dealt out in turn."""
     paths, network, width = study.paths, study.network, sizes.cells
     # One removal for each step of each failure's path, a failure's own in a row.
     steps = paths.depth[failures.path[which]]
@@ -84,7 +85,7 @@ def lay_out(study: Study, failures: Failures, which: Ints, sizes: Sizes, group: 
     cells = _sort_into_cells(local * failures.scenarios + failures.scenario[failure], base, len(network.bases))
 
     cell_part, cell_scenario = part[cells.first], failures.scenario[failure[cells.first]]
-    owner = np.stack([local[cells.first], group(cell_part, cell_scenario), study.depth[cell_part]])
+    owner = np.stack([local[cells.first], cell_scenario % scenario_groups, study.depth[cell_part]])
     cell_place, height = _pack(owner, cells.length, width)
     run, run_tiles, run_owner = _runs(owner, cell_place, height, width)
     first_line = np.append(0, height.cumsum())
@@ -126,7 +127,8 @@ def lay_out(study: Study, failures: Failures, which: Ints, sizes: Sizes, group: 
     ]
     by_part = _part_tables(study, parts, sizes)
     layout = Layout._make([removals, *tiles, *by_part, Context._make(map(np.int32, context))])
-    return Block(parts, layout, int(cells.length.max()), run_owner[1], place[step == 0], failure[step == 0])
+    owners = parts[run_owner[0].ravel()], run_owner[1].ravel()
+    return Block(parts, layout, int(cells.length.max()), *owners, place[step == 0], failure[step == 0])
 
 
 def _sort_into_cells(key: Ints, base: Ints, bases: int) -> _Cells:

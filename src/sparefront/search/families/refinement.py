@@ -14,7 +14,8 @@ from sparefront.search.families.effort import effort_of
 from sparefront.search.families.formulas import Candidates, between, corners, formula_figures
 from sparefront.search.families.metric import Metric
 from sparefront.search.families.neighbours import Neighbours
-from sparefront.simulation.evaluator import FOLDS, Evaluator
+from sparefront.simulation.breakdowns import FOLDS
+from sparefront.simulation.evaluator import Evaluator
 from sparefront.simulation.layout import MANY_PLANS
 
 _DOUBT = 2.0  # standard errors within which simulation does not contradict the formulas
