@@ -17,6 +17,8 @@ from sparefront.search.families import choose_designs, combining, family_tasks, 
 from sparefront.search.families.backorders import best_shelf, shelf_at
 from sparefront.search.families.combining import add_fronts
 from sparefront.search.families.metric import Metric
+from sparefront.search.families.sample import sample_assemblies
+from sparefront.simulation.saved import saving_in
 from sparefront.tables.plans import read_plans
 from sparefront.tables.reading import load_study
 
@@ -178,6 +180,23 @@ def test_a_family_does_not_notice_an_edit_to_another(column):
         for own in (study, edited)
     )
     assert search_family(one).equals(search_family(other))
+
+
+def test_networks_are_valued_again_only_if_their_sample_has_changed(tmp_path, monkeypatch):
+    study = load_study(STUDIES / "test-benches", {"families.effort": "quick"})
+    study = build_study(study.tables | {"needs": study.tables["needs"].clear()}, study.settings)
+    sampled, stocked, stock = set(sample_assemblies(study, 100)[0].parts), [], Metric.stock
+    monkeypatch.setattr(Metric, "stock", lambda *given: stocked.append(1) or stock(*given))
+
+    def rerun(part):
+        dearer = replace(study, unit_price=study.unit_price * np.where(np.array(study.parts) == part, 1.01, 1))
+        stocked.clear()
+        with saving_in(tmp_path, "1"):
+            return choose_designs(dearer), len(stocked)
+
+    first, networks = rerun("")
+    outside, inside = rerun(max(set(study.parts) - sampled)), rerun(max(sampled))
+    assert outside[0].equals(first) and (outside[1], inside[1]) == (0, networks) and networks > 1
 
 
 @pytest.mark.parametrize("setting", [{"seed": 1}, {"capital_charge": 0.3}, {"min_stock": 1}, {"stock_by": "site"}])

@@ -10,7 +10,7 @@ from searching import assert_no_worse, method_front, task_keys
 from sparefront.model.build import build_study
 from sparefront.model.schema import SCHEMAS
 from sparefront.model.units import DISCARD
-from sparefront.search.families import choose_designs, designs, placements
+from sparefront.search.families import choose_designs, designs, levels
 from sparefront.search.families.placements import PlacementSearch
 from sparefront.simulation.saved import saving_in
 
@@ -128,8 +128,8 @@ def test_the_cost_of_a_resource_does_not_touch_the_families_that_need_none(bench
 
 def test_after_an_edit_to_a_resource_no_level_is_valued_again(tmp_path, monkeypatch):
     expected, valued = choose_designs(two_shops(30_000)), []
-    level_values = placements.level_values
-    monkeypatch.setattr(placements, "level_values", lambda *given: valued.append(given[0]) or level_values(*given))
+    level_values = levels.level_values
+    monkeypatch.setattr(levels, "level_values", lambda *given: valued.append(given[0]) or level_values(*given))
 
     def rerun(study):
         valued.clear()

@@ -8,7 +8,7 @@ from plain_simulator import plain_figures, plain_flows
 from scipy import stats
 
 from sparefront.analysis import validation
-from sparefront.analysis.validation import figures_frame
+from sparefront.analysis.validation import figures_frame, validate
 from sparefront.model.figures import FIGURES
 from sparefront.model.plans import Plans
 from sparefront.scenarios.sampling import draw_failures
@@ -37,21 +37,21 @@ def test_intervals_cover_the_true_value_about_95_times_in_100():
     true = {"down_days": days, "downtime": 3 * days, "holding": 2 * days, "repair": 7.3 * 70}
     true |= {"cost": 2 * days + 7.3 * 70 + 500, "availability": 1 - 1 / np.e / 4}
     studies = (one_part(36.5, seed=seed, validation_scenarios=150) for seed in range(400))
-    frame = pl.concat(figures_frame(study, ["plan"], ONE_SPARE, "validation", intervals=True) for study in studies)
+    frame = pl.concat(validate(study, ["plan"], ONE_SPARE) for study in studies)
     for name, value in true.items():
         covered = ((frame[f"{name}_low"] <= value) & (value <= frame[f"{name}_high"])).mean()
         assert 0.917 < covered < 0.983, name  # three standard errors of a share among 400
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("purpose", ["search", "validation"])
-def test_figures_and_intervals_agree_with_the_plain_simulator(seed, purpose, monkeypatch):
+def test_figures_and_intervals_agree_with_the_plain_simulator(seed, monkeypatch):
     monkeypatch.setattr(validation, "_CELLS_AT_ONCE", 13)
     study = random_study(seed, failure_scale=0.3)
-    plans, failures = random_plans(study, seed, 5), draw_failures(study, purpose)
-    expected = plain_figures(study, plans, failures)
-    for intervals in (False, True):
-        frame = figures_frame(study, list("abcde"), plans, purpose, intervals)
+    plans, names = random_plans(study, seed, 5), list("abcde")
+    means = [(purpose, figures_frame(study, names, plans, purpose)) for purpose in ("search", "validation")]
+    for purpose, frame in (*means, ("validation", validate(study, names, plans))):
+        failures = draw_failures(study, purpose)
+        expected = plain_figures(study, plans, failures)
         assert frame.columns[: len(FIGURES) + 1] == ["plan", *FIGURES]
         assert frame["availability"].null_count() == (0 if study.fleet_size else 5)
         for name in FIGURES:
@@ -63,14 +63,9 @@ def test_figures_and_intervals_agree_with_the_plain_simulator(seed, purpose, mon
 
 def test_intervals_stay_within_what_is_possible():
     studies = (one_part(10, machines=0.05, seed=seed, validation_scenarios=2) for seed in range(20))
-    frame = pl.concat(figures_frame(study, ["plan"], ONE_SPARE, "validation", intervals=True) for study in studies)
+    frame = pl.concat(validate(study, ["plan"], ONE_SPARE) for study in studies)
     assert (frame["downtime_low"].min(), frame["cost_low"].min()) == (0, 500)
     assert (frame["availability_low"].min(), frame["availability_high"].max()) == (0, 1)
     assert set(frame["investment_low"]) == set(frame["investment_high"]) == {500}
     for name in FIGURES:
         assert ((frame[f"{name}_low"] <= frame[name]) & (frame[name] <= frame[f"{name}_high"])).all()
-
-
-def test_one_scenario_gives_no_interval():
-    frame = figures_frame(one_part(10, scenarios=1), ["plan"], ONE_SPARE, "search", intervals=True)
-    assert frame.select("cost_low", "cost_high", "availability_low").row(0) == (None, None, None)

@@ -34,10 +34,8 @@ def validate(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFrame:
 def _validated(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFrame:
     by_scenario, *others = family_breakdowns(study, plans, "validation", [("scenario",), *BREAKDOWNS.values()])
     invested = investment(study, plans)
-    means, samples = (
-        Flows(by_scenario.values.mean(axis=-1)).figures(study, invested),
-        by_scenario.figures(study, invested),
-    )
+    means = Flows(by_scenario.values.mean(axis=-1)).figures(study, invested)
+    samples = by_scenario.figures(study, invested)
     details = {name: flows.values.swapaxes(0, 1) for name, flows in zip(BREAKDOWNS, others, strict=True)}
     details["bad_year"] = np.column_stack([np.quantile(samples[name], _BAD_YEAR, axis=1) for name in BAD_YEAR_FIGURES])
     columns = (pl.Series(name, values.reshape(len(plans), -1)) for name, values in details.items())

@@ -11,6 +11,7 @@ from sparefront.model.units import DISCARD, ECHELONS, Ints, Reals
 from sparefront.search.families.metric import Metric
 from sparefront.search.families.pipelines import summed
 from sparefront.search.level_order import LEVELS, LevelOrder
+from sparefront.simulation.saved import saved
 
 
 def level_values(metric: Metric, prices: Reals) -> Reals:
@@ -25,6 +26,21 @@ def level_values(metric: Metric, prices: Reals) -> Reals:
     around = ECHELONS if len(study.edges[0]) else 1  # without assemblies, no part has a parent's level to heed
     values = metric.part_values(np.tile(own, (around, 1)), parents[:around].repeat(DISCARD, axis=0), prices)
     return np.moveaxis(values.reshape(len(prices), around, DISCARD, -1), -1, 1).repeat(ECHELONS // around, axis=2)
+
+
+def fleet_level_values(study: Study, supplier: Ints, prices: Reals) -> Reals:
+    """`level_values` family by family, so that a rerun finds most of them saved. No resource's cost is in them."""
+
+    def of_family(family: Study) -> Reals:
+        return saved(
+            lambda version: family.digest(version, supplier, prices),
+            lambda: level_values(Metric(family, supplier), prices),
+        )
+
+    values = np.zeros((len(prices), len(study.parts), ECHELONS, DISCARD))
+    for family, parts in map(study.subset, study.families):
+        values[:, parts] = of_family(family).reshape(len(prices), len(parts), ECHELONS, DISCARD)
+    return values
 
 
 def best_levels(study: Study, values: Reals) -> tuple[Ints, Reals]:

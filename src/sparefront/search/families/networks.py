@@ -11,9 +11,10 @@ from sparefront.model.investment import resource_investment
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.search.families.effort import effort_of
-from sparefront.search.families.levels import best_levels, level_values
+from sparefront.search.families.levels import best_levels, fleet_level_values
 from sparefront.search.families.metric import Metric
 from sparefront.search.families.sample import sample_assemblies
+from sparefront.simulation.saved import saved
 
 Suppliers = tuple[int, ...]
 
@@ -45,7 +46,7 @@ class NetworkSearch:
         # More sites mean more networks to value, each at a greater cost.
         size = effort_of(study).sample * max(min(1, _SITES / len(study.sites)), 0.25)
         self.sample, parts, self.weight = sample_assemblies(study, size)
-        values = level_values(Metric(self.sample, np.array(start)), prices)
+        values = fleet_level_values(self.sample, np.array(start), prices)
         limited = (replace(self.sample, lowest_level=own[parts]) for own in lowest)
         self.level = np.vstack([best_levels(own, values[[price]])[0] for price, own in enumerate(limited)])
         # For counting resources, each part stands at the lowest level that is left to it.
@@ -56,9 +57,13 @@ class NetworkSearch:
         """[price] cost + price x downtime with the best stock."""
         if network not in self.values:
             supplier = np.array(network)
-            figures = Metric(self.sample, supplier).stock(self.level, self.prices, 2)[1]
+            figures = saved(
+                lambda version: self.sample.digest(version, supplier, self.level, self.prices),
+                lambda: np.array(Metric(self.sample, supplier).stock(self.level, self.prices, 2)[1]),
+            )
+            cost, downtime = figures.reshape(2, *self.level.shape)
             bought = resource_investment(self.study, self.equipped, np.tile(supplier, (len(self.prices), 1)))
-            value = ((figures.cost + self.prices[:, None] * figures.downtime) * self.weight).sum(axis=1)
+            value = ((cost + self.prices[:, None] * downtime) * self.weight).sum(axis=1)
             self.values[network] = value + self.study.settings.capital_charge * bought
         return self.values[network]
 

@@ -14,12 +14,10 @@ import numpy as np
 
 from sparefront.model.investment import resource_investment
 from sparefront.model.study import Study
-from sparefront.model.units import DISCARD, ECHELONS, Ints, Reals
-from sparefront.search.families.levels import best_levels, level_values
-from sparefront.search.families.metric import Metric
+from sparefront.model.units import DISCARD, Ints, Reals
+from sparefront.search.families.levels import best_levels, fleet_level_values
 from sparefront.search.families.sample import sample_assemblies
 from sparefront.search.level_order import LEVELS
-from sparefront.simulation.saved import saved
 
 Placement = tuple[int, ...]
 
@@ -51,7 +49,7 @@ class PlacementSearch:
         own = _with_resources(study, *study.subset(spares, equipment_failures=True))
         sample, parts, weight = sample_assemblies(own, size, by_resource=True)
         self.study, self.supplier = _with_resources(own, sample, parts), supplier
-        self.level_values = _values_by_family(sample, supplier, prices) * weight[:, None, None]
+        self.level_values = fleet_level_values(sample, supplier, prices) * weight[:, None, None]
         self._known: dict[tuple[bytes, int], float] = {}  # by the limits on the levels, and the price
         # Resources that one part needs together only pay together.
         together = {tuple(np.flatnonzero(row).tolist()) for row in self.study.needs if row.any()}
@@ -87,21 +85,6 @@ class PlacementSearch:
                 placement = min(placement, *_moved(placement, group), key=partial(self._rank, price))
             if placement == start:
                 return placement
-
-
-def _values_by_family(study: Study, supplier: Ints, prices: Reals) -> Reals:
-    """`level_values` of the whole study. No resource's cost is in them, so a rerun finds them saved."""
-
-    def of_family(family: Study) -> Reals:
-        return saved(
-            lambda version: family.digest(version, supplier, prices),
-            lambda: level_values(Metric(family, supplier), prices),
-        )
-
-    values = np.zeros((len(prices), len(study.parts), ECHELONS, DISCARD))
-    for family, parts in map(study.subset, study.families):
-        values[:, parts] = of_family(family).reshape(len(prices), len(parts), ECHELONS, DISCARD)
-    return values
 
 
 def _with_resources(study: Study, subset: Study, parts: Ints) -> Study:
