@@ -14,7 +14,7 @@ import numpy as np
 
 from sparefront.model.investment import resource_investment
 from sparefront.model.study import Study
-from sparefront.model.units import DISCARD, Ints, Reals
+from sparefront.model.units import DISCARD, Flags, Ints, Reals
 from sparefront.search.families.levels import best_levels, fleet_level_values
 from sparefront.search.families.sample import sample_assemblies
 from sparefront.search.level_order import LEVELS
@@ -51,11 +51,7 @@ class PlacementSearch:
         self.study, self.supplier = _with_resources(own, sample, parts), supplier
         self.level_values = fleet_level_values(sample, supplier, prices) * weight[:, None, None]
         self._known: dict[tuple[bytes, int], float] = {}  # by the limits on the levels, and the price
-        # Resources that one part needs together only pay together.
-        together = {tuple(np.flatnonzero(row).tolist()) for row in self.study.needs if row.any()}
-        singles = {(resource,) for resource in range(len(study.resources))}
-        touching = {tuple(sorted({r for group in together if single[0] in group for r in group})) for single in singles}
-        self.groups = sorted(singles | together | touching - {()})
+        self.groups = _groups(self.study.needs)
 
     def run(self) -> dict[Placement, Reals]:
         """The best placement found for each price, and the values [price] of each."""
@@ -79,12 +75,27 @@ class PlacementSearch:
         return self.value(placement, price), -sum(placement)
 
     def _descend(self, placement: Placement, price: int) -> Placement:
-        while True:
-            start = placement
-            for group in self.groups:
-                placement = min(placement, *_moved(placement, group), key=partial(self._rank, price))
-            if placement == start:
-                return placement
+        groups, in_vain = itertools.cycle(self.groups), 0
+        while in_vain < len(self.groups):
+            best = min(placement, *_moved(placement, next(groups)), key=partial(self._rank, price))
+            placement, in_vain = best, in_vain + 1 if best == placement else 1
+        return placement
+
+
+def _groups(needs: Flags) -> list[tuple[int, ...]]:
+    """The resources that move as one: each alone, and then those that only pay together.
+
+    Those are the ones that a part needs at once, or a resource with all its companions. Of too many, the ones are kept
+    that account for most of some member's work, since moves of one resource will find the others.
+    """
+    together = np.unique(needs, axis=0)
+    candidates = np.unique(np.vstack([together, together.T @ together]), axis=0)
+    candidates = candidates[candidates.sum(axis=1) > 1]
+    shares = [
+        (needs[~needs[:, ~group].any(axis=1)].sum(axis=0) / needs.sum(axis=0).clip(1)).max() for group in candidates
+    ]
+    kept = candidates[np.argsort(np.negative(shares), kind="stable")[: needs.shape[1]]]
+    return [(resource,) for resource in range(needs.shape[1])] + [tuple(np.flatnonzero(own).tolist()) for own in kept]
 
 
 def _with_resources(study: Study, subset: Study, parts: Ints) -> Study:
