@@ -13,7 +13,7 @@ from plain_simulator import plain_figures, plain_flows
 from sparefront.errors import InputError
 from sparefront.model.figures import COSTS
 from sparefront.scenarios.sampling import draw_failures
-from sparefront.simulation import blocks, by_family, compiled, device, evaluator, kernel, layout, tiles
+from sparefront.simulation import blocks, by_family, compiled, cores, device, evaluator, kernel, layout, tiles
 from sparefront.simulation.by_family import family_breakdowns, family_flows
 from sparefront.simulation.evaluator import Evaluator
 from sparefront.simulation.saved import saving_in
@@ -110,7 +110,7 @@ def test_threads_do_not_show_in_the_figures(monkeypatch):
     study = random_study(4, spares=7, bases=3, scenarios=6)
     plans, values = random_plans(study, 4), []
     for threads in (1, 3):
-        monkeypatch.setattr(device, "_chosen", [replace(device.hardware(), threads=threads)])
+        monkeypatch.setattr(cores, "_threads", threads)
         values.append(family_flows(study, plans, "search").values)
     assert values[0].tobytes() == values[1].tobytes()
 

@@ -160,6 +160,14 @@ def test_the_cheapest_plan_has_the_cheapest_placement_however_little_it_saves():
     assert ("bench", "depot") in purchases(study, method_front(study))[0]
 
 
+@pytest.mark.parametrize(("needy", "kept"), [(10, {4, 2, 1}), (1600, {4, 1})])
+def test_a_large_fleet_keeps_the_placements_that_take_two_searches_a_part(needy, kept):
+    """Three searches of each part that needs the bench, and one of each other: 1,620 or 4,800, against 3,200."""
+    study = workshop(sharing(needy) | sharing(1600 - needy, [], "R"), {"bench": 1}, at_bases=True)
+    values = {(4,): np.array([100.0, 150, 300]), (2,): np.array([150.0, 100, 150]), (1,): np.array([200.0, 110, 100])}
+    assert {level for (level,) in designs._affordable(study, values)} == kept
+
+
 @pytest.mark.parametrize("seed", [0, 2, 3, 4, 5, 6, 7])
 def test_no_worse_than_exhaustive_on_fresh_scenarios(seed):
     settings = {"stock_by": "echelon", "stock_confidence": 0.7, "scenarios": 30, "validation_scenarios": 1000}

@@ -8,7 +8,7 @@ checkpoint family_designs:
     log:
         f"{RESULTS}/{LOGS}/families-designs.log",
     priority: 1
-    threads: 1
+    threads: all_cores
     resources:
         mem_mb=memory,
         runtime=minutes(30),

@@ -12,6 +12,7 @@ from sparefront.pipeline.layout import FAMILIES
 from sparefront.pipeline.packed import write_packed
 from sparefront.pipeline.provenance import hash_of
 from sparefront.search.families import FamilyTask, choose_designs, combine_families, family_tasks, search_family
+from sparefront.simulation.cores import use_threads
 from sparefront.tables.atomic import write_bytes
 from sparefront.tables.store import read_table, write_table
 
@@ -19,6 +20,7 @@ from sparefront.tables.store import read_table, write_table
 def plan_batches(job: Job, designs_path: Path, batches: Path) -> None:
     study = job.study()
     job.save_figures()
+    use_threads(job.threads)
     job.say(f"Choosing the networks{' and the places of resources' if study.needs.any() else ''} to search.")
     designs = choose_designs(study)
     write_table(designs, designs_path)

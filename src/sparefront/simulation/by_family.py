@@ -17,7 +17,7 @@ from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.scenarios.sampling import Purpose, draw_failures, scenario_count
 from sparefront.simulation.breakdowns import Axis, axis_lengths
-from sparefront.simulation.device import in_threads
+from sparefront.simulation.cores import in_threads
 from sparefront.simulation.evaluator import Evaluator
 from sparefront.simulation.saved import saved
 

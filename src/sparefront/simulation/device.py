@@ -1,12 +1,9 @@
 """Where the evaluator runs, and on how many threads."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from threading import current_thread
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 # XLA reads these when it starts.
 os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
@@ -22,19 +19,14 @@ if _NATIVE_LOOPS not in os.environ.get("XLA_FLAGS", ""):
 import jax  # noqa: E402
 
 from sparefront.errors import NO_GPU, InputError  # noqa: E402
-from sparefront.simulation.cores import available_cores  # noqa: E402
+from sparefront.simulation.cores import available_cores, use_threads  # noqa: E402
 
 jax.config.update("jax_cpu_enable_async_dispatch", False)
-
-_Item = TypeVar("_Item")
-_Result = TypeVar("_Result")
-_WORKER = "sparefront-worker"
 
 
 @dataclass(frozen=True)
 class Hardware:
     device: Any
-    threads: int
     cache: Path | None  # of compiled kernels
 
     @property
@@ -47,13 +39,13 @@ _chosen: list[Hardware] = []
 
 def use_device(device: Literal["auto", "cpu", "gpu"], threads: int | None = None, cache: Path | None = None) -> str:
     """Chooses the device for this process and returns "cpu" or "gpu". `cache` must be writable by the user alone."""
-    threads = threads or available_cores()
+    use_threads(threads := threads or available_cores())
     # XLA may run a call on a thread of its own while ours waits, so its pool needs as many as we use, and no more.
     os.environ["PJRT_NPROC"] = str(threads)
     found = None if device == "cpu" else _first_gpu()
     if found is None and device == "gpu":
         raise InputError(NO_GPU)
-    _chosen[:] = [Hardware(found or jax.devices("cpu")[0], threads, cache)]
+    _chosen[:] = [Hardware(found or jax.devices("cpu")[0], cache)]
     return "gpu" if found else "cpu"
 
 
@@ -61,16 +53,6 @@ def hardware() -> Hardware:
     if not _chosen:
         use_device("auto")
     return _chosen[0]
-
-
-def in_threads(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
-    """The results in order, worked out on the chosen threads. Within such work it starts no more of them."""
-    items = list(items)
-    if hardware().threads == 1 or len(items) < 2 or current_thread().name.startswith(_WORKER):
-        yield from map(work, items)
-        return
-    with ThreadPoolExecutor(hardware().threads, _WORKER) as pool:
-        yield from pool.map(work, items)
 
 
 def _first_gpu() -> Any:

@@ -10,7 +10,8 @@ from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.simulation.blocks import run_block
 from sparefront.simulation.breakdowns import Axis, BlockSums, Breakdown
-from sparefront.simulation.device import hardware, in_threads
+from sparefront.simulation.cores import in_threads
+from sparefront.simulation.device import hardware
 from sparefront.simulation.layout import FEW_PLANS, MANY_PLANS, ON_GPU, Sizes
 from sparefront.simulation.tiles import Block, lay_out, split
 

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import polars as pl
 
+from sparefront.model.plans import distinct_rows
 from sparefront.model.study import Study
 from sparefront.model.units import Flags, Ints, Reals
 from sparefront.search.families.effort import effort_of
@@ -20,6 +21,7 @@ _Choice = TypeVar("_Choice")
 _SMALL = 120  # designs x parts up to which every design is searched
 _RIVALS = 3  # networks, at each price, that a second search compares again
 _SAMPLES = 10  # times the networks' sample, for the placements: each resource concerns only some of the parts
+_PARTS_A_PLACEMENT = 500  # a fleet of this size can afford all the placements that the effort allows
 _EVERY_PRICE = 0.0, math.inf
 
 
@@ -55,7 +57,7 @@ def _searched(study: Study) -> list[tuple[Suppliers, Placement, float, float]]:
     # Whether a bench pays turns at sharper prices than a network does.
     finer = np.append(0, ladder(prices[1], prices[-1], 2))
     values = _placement_values(study, next(iter(networks)), finer, _SAMPLES * effort.sample)
-    placements = _cover(values, effort.placements, effort.tolerance / 2, cheapest=True)
+    placements = _affordable(study, values)
 
     rows = []
     for rank, (network, serves) in enumerate(networks.items()):
@@ -86,6 +88,18 @@ def _placement_values(study: Study, network: Suppliers, prices: Reals, size: int
     if not study.needs.any():
         return {(1,) * len(study.resources): np.zeros(len(prices))}
     return PlacementSearch(study, np.array(network), prices, size).run()
+
+
+def _affordable(study: Study, values: dict[Placement, Reals]) -> dict[Placement, Flags]:
+    """A family is searched once for each way in which the placements limit it, so a large fleet can afford fewer."""
+    effort = effort_of(study)
+    allowed = max(effort.searches * len(study.spares), effort.placements * _PARTS_A_PLACEMENT)
+    for most in range(effort.placements, 1, -1):
+        kept = _cover(values, most, effort.tolerance / 2, cheapest=True)
+        lowest = np.array([lowest_levels(study, placement) for placement in kept])
+        if sum(len(family) * len(distinct_rows(lowest[:, family])[0]) for family in study.families) <= allowed:
+            break
+    return kept
 
 
 def _leaders(values: dict[Suppliers, Reals]) -> list[Suppliers]:

@@ -15,13 +15,14 @@ class Effort(NamedTuple):
     sample: int  # parts on which networks are compared
     networks: int  # searched in full, at most
     placements: int  # of resources, likewise
+    searches: int  # of each part of a large fleet, on average, that its placements may take
     tolerance: float  # a further network or placement must gain this share of the total at some price
 
 
 EFFORTS = {
-    "quick": Effort(2, 2, 2, 0, 1000, 0, 100, 1, 3, 0.01),
-    "normal": Effort(3, 1, 4, 1, 5000, 12, 200, 3, 6, 0.002),
-    "thorough": Effort(5, 1, 7, 3, 30_000, 30, 1000, 5, 12, 0.0005),
+    "quick": Effort(2, 2, 2, 0, 1000, 0, 100, 1, 3, 2, 0.01),
+    "normal": Effort(3, 1, 4, 1, 5000, 12, 200, 3, 6, 2, 0.002),
+    "thorough": Effort(5, 1, 7, 3, 30_000, 30, 1000, 5, 12, 6, 0.0005),
 }
 
 

@@ -11,6 +11,7 @@ from sparefront.model.units import DISCARD, ECHELONS, Ints, Reals
 from sparefront.search.families.metric import Metric
 from sparefront.search.families.pipelines import summed
 from sparefront.search.level_order import LEVELS, LevelOrder
+from sparefront.simulation.cores import in_threads
 from sparefront.simulation.saved import saved
 
 
@@ -31,15 +32,16 @@ def level_values(metric: Metric, prices: Reals) -> Reals:
 def fleet_level_values(study: Study, supplier: Ints, prices: Reals) -> Reals:
     """`level_values` family by family, so that a rerun finds most of them saved. No resource's cost is in them."""
 
-    def of_family(family: Study) -> Reals:
-        return saved(
+    def of_family(spares: Ints) -> tuple[Ints, Reals]:
+        family, parts = study.subset(spares)
+        return parts, saved(
             lambda version: family.digest(version, supplier, prices),
             lambda: level_values(Metric(family, supplier), prices),
         )
 
     values = np.zeros((len(prices), len(study.parts), ECHELONS, DISCARD))
-    for family, parts in map(study.subset, study.families):
-        values[:, parts] = of_family(family).reshape(len(prices), len(parts), ECHELONS, DISCARD)
+    for parts, own in in_threads(of_family, study.families):
+        values[:, parts] = own.reshape(len(prices), len(parts), ECHELONS, DISCARD)
     return values
 
 

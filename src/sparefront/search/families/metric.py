@@ -16,6 +16,7 @@ from sparefront.search.families.pipelines import Pipelines, Places, summed
 from sparefront.search.families.stocking import Outcome, Stocking, thinned
 
 _AT_ONCE = 12_000  # cases x parts x places; keeps the arrays of a step in the cache
+_VALUED_AT_ONCE = 40_000  # longer steps let threads run side by side
 
 
 class Figures(NamedTuple):
@@ -51,7 +52,7 @@ class Metric:
         """
         flows = self.places.pipelines(level, parents_level)
         source = np.array([np.flatnonzero((level == own).all(axis=1))[0] for own in parents_level])
-        pieces = np.array_split(price, min(len(price), -(-len(price) * flows.mean.size // _AT_ONCE)))
+        pieces = np.array_split(price, min(len(price), -(-len(price) * flows.mean.size // _VALUED_AT_ONCE)))
         return np.concatenate([self._part_values(flows, source, some) for some in pieces])
 
     def _part_values(self, flows: Pipelines, source: Ints, price: Reals) -> Reals:
