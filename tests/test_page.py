@@ -29,6 +29,8 @@ from reported import (
     report_on,
 )
 from running import table
+from searching import method_front
+from test_resources import sharing, workshop
 
 import sparefront
 from sparefront.analysis import effort
@@ -139,6 +141,15 @@ def test_the_network_the_resources_and_the_changes_follow_the_plan(page, out):
     # From 4 of each of five parts at the depot, to 3 there, 1 at the hub and 2 at each base. One of each costs 1,705.5.
     summary = "Adds 25 units (8,528) and removes 5 units (1,706). Changes 1 repair level and 2 suppliers."
     assert page.text_content("#compare-summary") == summary
+
+
+def test_a_long_list_of_a_resources_parts_is_folded_but_searched(visit, tmp_path):
+    study = workshop(sharing(9), {"bench": 100}, validation_scenarios=5, scenarios=5)
+    page = visit(report_on(study, method_front(study)[:1], tmp_path, figures=False))
+    page.fill("#resources input", "P08")
+    assert page.inner_text("#resources td details") == "9 parts"
+    page.click("#resources summary")
+    assert ", ".join(sharing(9)) in page.inner_text("#resources td details")
 
 
 def test_a_limit_chooses_as_pick_does(page, front):

@@ -42,10 +42,13 @@ function showLevels(plan, { byPart }) {
   levelList.show(byPart);
   if (!study.resources.length) return;
   const rows = plan.resources.map(({ resource, site, cost, parts }) => ({
-    resource: study.resources[resource], site: sites[site].site, cost, parts: study.part_lists[parts].map((part) => study.parts[part]).join(", "),
+    resource: study.resources[resource], site: sites[site].site, cost, count: study.part_lists[parts].length,
+    parts: study.part_lists[parts].map((part) => study.parts[part]).join(", "),
   }));
   const unbought = study.resources.filter((name) => !rows.some((row) => row.resource === name));
-  const columns = [{ key: "resource", title: "Resource" }, { key: "site", title: "Site" }, { key: "cost", title: "Price", format: price }, { key: "parts", title: "For these parts", long: true }];
+  // One bench may serve hundreds of parts.
+  const show = (parts, { count }) => (count > 8 ? el("details", { class: "parts" }, el("summary", {}, counted(count, "part")), parts) : parts);
+  const columns = [{ key: "resource", title: "Resource" }, { key: "site", title: "Site" }, { key: "cost", title: "Price", format: price }, { key: "parts", title: "For these parts", long: true, show }];
   fill("resources", card(["Resources bought ", el("small", {}, `${whole(rows.length)}, for ${amount(sum(column(rows, "cost")))} of the investment`)],
     rows.length > 0 && table(columns, { search: "Search resources, sites and parts", pageSize: 8 }).show(rows),
     unbought.length > 0 && note(`Not bought: ${unbought.join(", ")}.`)));
