@@ -18,7 +18,8 @@ dependencies:
       - platformdirs>=4.2
       - polars>=2.2
       - psutil>=6
-      - pydantic>=2.9
+      - pydantic>=2.11
+      - python-calamine>=0.4
       - pyyaml>=6
       - rich>=14
       - scipy>=1.15

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from sparefront.tables.reading import load_study
+from sparefront.tables.loading import load_study
 
 STUDIES = Path(__file__).parents[1] / "config" / "studies"
 
@@ -26,7 +26,7 @@ RESOURCES = {
     "Radio adapters": (10_000, 10_000, 10_000),
     "Display adapters": (60_000, 55_000, 55_000),
     "Radar range": (900_000, 420_000, 380_000),
-    "Fuel flow bench": (45_000, 45_000, 45_000),
+    "Fuel tally bench": (45_000, 45_000, 45_000),
     "Gearbox stand": (1_800_000, 1_400_000, 1_100_000),
     "Balancing machine": (260_000, 240_000, 240_000),
     "Card repair station": (150_000, 120_000, 120_000),
@@ -40,7 +40,7 @@ SYSTEMS = {
     "radio": (0.13, ["Avionics tester", "Radio adapters"], ["Card repair station"]),
     "display": (0.12, ["Avionics tester", "Display adapters"], ["Card repair station"]),
     "radar": (0.08, ["Avionics tester", "Radar range"], ["Card repair station", "Clean room"]),
-    "fuel": (0.12, ["Fuel flow bench"], []),
+    "fuel": (0.12, ["Fuel tally bench"], []),
     "drive": (0.1, ["Gearbox stand", "Balancing machine"], ["Balancing machine"]),
     "sight": (0.05, ["Electrical bench"], ["Optical collimator", "Clean room"]),
     "cabin": (0.1, [], []),

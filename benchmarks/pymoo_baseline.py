@@ -13,11 +13,11 @@ from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.rnd import IntegerRandomSampling
 from pymoo.optimize import minimize
 
-from sparefront.scenarios.sampling import draw_failures
+from sparefront.demand.sampling import draw_failures
 from sparefront.search.paper.genome import Genome
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from plain_simulator import plain_figures  # noqa: E402
+from helpers.plain_simulator import plain_figures  # noqa: E402
 
 
 class SparesProblem(Problem):

@@ -19,11 +19,11 @@ from timing import parse_with_rows, timed_run
 from two_steps import two_step_plans
 
 from sparefront.analysis.validation import figures_frame
-from sparefront.model.investment import investment
+from sparefront.model.investment import outlay
 from sparefront.model.plans import Plans
 from sparefront.model.units import HOURS_A_YEAR
-from sparefront.pipeline.devices import kernel_cache
-from sparefront.simulation.by_family import family_flows
+from sparefront.runner.devices import kernel_cache
+from sparefront.simulation.by_family import family_tallies
 from sparefront.simulation.device import use_device
 from sparefront.tables.plans import read_plans
 from sparefront.tables.store import read_study, read_table, scan_table
@@ -63,7 +63,7 @@ def compare(results, rival, prices):
     scenarios = int(min(FAILURES / (study.rate.sum() * study.end_hour / HOURS_A_YEAR), MOST_SCENARIOS))
     unseen = {"seed": study.settings.seed + 1, "validation_scenarios": scenarios}
     fresh, both = replace(study, settings=study.settings.model_copy(update=unseen)), Plans.concatenate([ours, theirs])
-    figures = family_flows(fresh, both, "validation", by=("scenario",)).figures(fresh, investment(fresh, both))
+    figures = family_tallies(fresh, both, "validation", by=("scenario",)).figures(fresh, outlay(fresh, both))
     cost, downtime = (figures[name].reshape(2, len(prices), scenarios) for name in ("cost", "downtime"))
     values = cost + prices[:, None] * downtime
     our_value, their_value = values.mean(axis=-1)

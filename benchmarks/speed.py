@@ -21,12 +21,12 @@ import numpy as np
 from fleets import STUDIES, resized
 from timing import SPAREFRONT, hardware, parse_with_rows, timed, timed_run
 
+from sparefront.demand.sampling import draw_failures
 from sparefront.model.plans import Plans
 from sparefront.model.units import ECHELONS
-from sparefront.scenarios.sampling import draw_failures
 from sparefront.simulation.device import use_device
 from sparefront.simulation.evaluator import Evaluator
-from sparefront.tables.reading import load_study
+from sparefront.tables.loading import load_study
 
 LARGE, FLEET = STUDIES / "paper-large", STUDIES / "fleet-2000"
 PLANS = SCENARIOS = 100

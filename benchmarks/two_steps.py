@@ -11,12 +11,12 @@ import numpy as np
 from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import coo_array
 
+from sparefront.metric.vari_metric import Metric
 from sparefront.model.investment import resource_investment
 from sparefront.model.plans import Plans
-from sparefront.model.routing import TIERS, repair_chances, tier_echelons
+from sparefront.model.routing import STAGES, repair_chances, stage_echelons
 from sparefront.model.units import DISCARD, HOURS_A_YEAR, NO_SITE
 from sparefront.search.families.effort import EFFORTS
-from sparefront.search.families.metric import Metric
 from sparefront.search.level_order import LEVELS, LevelOrder
 
 
@@ -34,7 +34,7 @@ def least_cost_levels(study, supplier):
         program.require({("level", part, level): 1 for level in LEVELS[order.choices[part]].tolist()}, 1, 1)
     for resource, site in np.ndindex(len(study.resources), len(study.sites)):
         price = study.resource_cost[resource, study.network.echelon[site] - 1]
-        program.cost["bought", resource, site] = study.settings.capital_charge * price
+        program.cost["bought", resource, site] = study.capital_charge * price
     _add_routes(program, study, order, supplier)
     chosen, objective = program.solve()
 
@@ -49,15 +49,15 @@ def least_cost_levels(study, supplier):
 
 def expected_cost(study, level, supplier):
     """What the model gives for these levels without stock, leaving out the repairs of the equipment itself."""
-    flows = Metric(study, supplier).places.pipelines(level[None]).cost.sum()
-    return flows + study.settings.capital_charge * resource_investment(study, level[None], supplier[None])[0]
+    tallies = Metric(study, supplier).places.pipelines(level[None]).cost.sum()
+    return tallies + study.capital_charge * resource_investment(study, level[None], supplier[None])[0]
 
 
 def _add_routes(program, study, order, supplier):
     paths, (chain, lanes) = study.paths, study.network.chains(supplier)
     removals = study.through_rate * study.horizon_hours / HOURS_A_YEAR  # [path, base]
-    at_base = np.eye(TIERS)[(chain != NO_SITE).argmax(axis=1)]
-    opened = {}  # by path and route, the chance [base, tier] that its last part is repaired there
+    at_base = np.eye(STAGES)[(chain != NO_SITE).argmax(axis=1)]
+    opened = {}  # by path and route, the chance [base, stage] that its last part is repaired there
     for path, (part, above) in enumerate(zip(paths.part.tolist(), paths.parent.tolist(), strict=True)):
         needs = np.flatnonzero(study.needs[part]).tolist()
         if above < 0:
@@ -88,12 +88,12 @@ def _add_routes(program, study, order, supplier):
 
 
 def _removal_cost(study, part, level, lanes, removed, repaired):
-    """[base] A unit that is not repaired by a tier brings a good one down its lane, and goes up it unless discarded."""
+    """[base] A unit that a stage does not repair brings a good one down its lane, and goes up it unless discarded."""
     passing = (removed - repaired).cumsum(axis=1)
     shipping = (passing[:, :-1] * study.lane_cost[part, lanes]).sum(axis=1) * (1 if level == DISCARD else 2)
     return (
         shipping
-        + repaired @ study.repair_cost[part, tier_echelons(study) - 1]
+        + repaired @ study.repair_cost[part, stage_echelons(study) - 1]
         + passing[:, -1] * study.unit_price[part]
     )
 

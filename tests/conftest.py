@@ -16,7 +16,7 @@ os.environ["XDG_CACHE_HOME"] = str(CACHE)
 
 @pytest.fixture(scope="session", autouse=True)
 def device():
-    from sparefront.pipeline.devices import kernel_cache
+    from sparefront.runner.devices import kernel_cache
     from sparefront.simulation.device import use_device
 
     use_device("cpu", threads=1, cache=kernel_cache())
@@ -25,7 +25,7 @@ def device():
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory):
     """A folder with a small study, its results from two cores, and what the run printed. Tests must not change it."""
-    from running import first_run
+    from helpers.running import first_run
 
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base

@@ -4,9 +4,9 @@ import sys
 import tomllib
 
 import yaml
+from helpers.running import PROJECT, call
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
-from running import PROJECT, call
 
 METADATA = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]
 

@@ -8,11 +8,11 @@ import polars as pl
 from sparefront.errors import InputError
 from sparefront.model.build import build_study
 from sparefront.model.study import Study
-from sparefront.pipeline.launch import run_workflow
-from sparefront.pipeline.prepare import refuse_study_in_results
+from sparefront.runner.launch import run_workflow
+from sparefront.runner.prepare import refuse_study_in_results
 from sparefront.tables.failures import read_failures
+from sparefront.tables.loading import load_study
 from sparefront.tables.plans import read_plans
-from sparefront.tables.reading import load_study
 from sparefront.tables.store import read_table
 
 __all__ = ["evaluate", "load_study", "run"]
@@ -42,7 +42,7 @@ def evaluate(
 
     # JAX takes a second to load, and bad input need not wait for it.
     from sparefront.analysis.validation import figures_frame
-    from sparefront.pipeline.devices import kernel_cache
+    from sparefront.runner.devices import kernel_cache
     from sparefront.simulation.device import use_device
     from sparefront.simulation.evaluator import Evaluator
 

@@ -12,12 +12,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from sparefront.errors import InputError, RunError
-from sparefront.pipeline.batches import read_batches
-from sparefront.pipeline.job import FAILURE, NEWS
-from sparefront.pipeline.layout import CHECKED, LOGS, PRIVATE, PROVENANCE, STAGED, TABLES, WORK
-from sparefront.pipeline.orphans import adopt_children, follow_parent
-from sparefront.pipeline.receipts import refuse_foreign_files
-from sparefront.pipeline.request import Request
+from sparefront.steps.batches import read_batches
+from sparefront.steps.job import FAILURE, NEWS
+from sparefront.runner.layout import CHECKED, LOGS, PRIVATE, PROVENANCE, STAGED, TABLES, WORK
+from sparefront.runner.orphans import adopt_children, follow_parent
+from sparefront.runner.receipts import refuse_foreign_files
+from sparefront.runner.request import Request
 
 
 @contextmanager
@@ -38,7 +38,7 @@ if PREPARED:
     if workflow.is_main_process:
         follow_parent()
 else:
-    from sparefront.pipeline.studies import listed_studies, prepare_studies
+    from sparefront.runner.studies import listed_studies, prepare_studies
 
     if "studies" not in config:
 
@@ -167,7 +167,7 @@ def claim_results(report_files):
 def summarise():
     from rich.console import Console
 
-    from sparefront.pipeline.summary import print_summary
+    from sparefront.runner.summary import print_summary
 
     for folder in FOLDERS.values():
         if not PREPARED and (folder / "report.html").exists():

@@ -2,7 +2,7 @@ from pathlib import Path
 
 from step import step
 
-from sparefront.pipeline.reporting import assess_plans
+from sparefront.steps.reporting import assess_plans
 
 with step(snakemake) as job:
     assess_plans(job, Path(snakemake.input.candidates), Path(snakemake.input.validated))

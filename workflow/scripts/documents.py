@@ -2,7 +2,7 @@ from pathlib import Path
 
 from step import step
 
-from sparefront.pipeline.reporting import write_documents
+from sparefront.steps.reporting import write_documents
 
 with step(snakemake) as job:
     write_documents(job, Path(snakemake.input.candidates), Path(snakemake.output.page), Path(snakemake.output.workbook))

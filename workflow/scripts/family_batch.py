@@ -2,7 +2,7 @@ from pathlib import Path
 
 from step import step
 
-from sparefront.pipeline.families import search_batch
+from sparefront.steps.families import search_batch
 
 with step(snakemake) as job:
     designs, batches = map(Path, snakemake.input[:2])

@@ -2,7 +2,7 @@ from pathlib import Path
 
 from step import step
 
-from sparefront.pipeline.families import plan_batches
+from sparefront.steps.families import plan_batches
 
 with step(snakemake) as job:
     plan_batches(job, Path(snakemake.output.designs), Path(snakemake.output.batches))

@@ -2,7 +2,7 @@ from pathlib import Path
 
 from step import step
 
-from sparefront.pipeline.reporting import draw_figures
+from sparefront.steps.reporting import draw_figures
 
 with step(snakemake) as job:
     draw_figures(job, Path(snakemake.input.candidates))

@@ -2,7 +2,7 @@ from pathlib import Path
 
 from step import step
 
-from sparefront.pipeline.comparing import compare_runs
+from sparefront.steps.comparing import compare_runs
 
 with step(snakemake):
     histories, output = [Path(path) for path in snakemake.input.histories], snakemake.output

@@ -2,7 +2,7 @@ from pathlib import Path
 
 from step import step
 
-from sparefront.pipeline.merging import merge_fronts
+from sparefront.steps.merging import merge_fronts
 
 with step(snakemake) as job:
     found = {method: [Path(path) for path in snakemake.input[method]] for method in job.request.methods}

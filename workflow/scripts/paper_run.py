@@ -2,7 +2,7 @@ from pathlib import Path
 
 from step import step
 
-from sparefront.pipeline.searches import search_paper_run
+from sparefront.steps.searches import search_paper_run
 
 with step(snakemake) as job:
     output = snakemake.output

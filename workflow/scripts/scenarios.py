@@ -2,7 +2,7 @@ from pathlib import Path
 
 from step import step
 
-from sparefront.pipeline.scenarios import write_scenarios
+from sparefront.steps.scenarios import write_scenarios
 
 with step(snakemake) as job:
     write_scenarios(job, Path(snakemake.output.bounds), Path(snakemake.output.scenarios))

@@ -4,7 +4,7 @@ import gc
 import os
 from pathlib import Path
 
-from sparefront.pipeline.job import running
+from sparefront.steps.job import running
 
 # Snakemake limits BLAS to the job's threads. Polars has a variable of its own, which it reads on import.
 os.environ["POLARS_MAX_THREADS"] = os.environ.get("OMP_NUM_THREADS", "1")

@@ -1,6 +1,6 @@
 from step import step
 
-from sparefront.pipeline.publishing import publish_tables
+from sparefront.runner.publishing import publish_tables
 
 with step(snakemake) as job:
     publish_tables(job)

@@ -2,7 +2,7 @@ from pathlib import Path
 
 from step import step
 
-from sparefront.pipeline.merging import validate_front
+from sparefront.steps.merging import validate_front
 
 with step(snakemake) as job:
     given, output = snakemake.input, snakemake.output

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from sparefront.model.figures import FLOWS, Flows
+from sparefront.model.figures import TALLIES, Tallies
 from sparefront.model.study import Study
 from sparefront.simulation.breakdowns import Axis, axis_lengths
 
@@ -15,6 +15,6 @@ BAD_YEAR_FIGURES = ("cost", "downtime", "down_days")
 DETAILS = (*BREAKDOWNS, "bad_year")
 
 
-def flows_of(study: Study, validated: pl.DataFrame, breakdown: str) -> Flows:
+def tallies_of(study: Study, validated: pl.DataFrame, breakdown: str) -> Tallies:
     shape = axis_lengths(study, study.settings.validation_scenarios, BREAKDOWNS[breakdown])
-    return Flows(validated[breakdown].to_numpy().reshape(len(validated), len(FLOWS), *shape).swapaxes(0, 1))
+    return Tallies(validated[breakdown].to_numpy().reshape(len(validated), len(TALLIES), *shape).swapaxes(0, 1))

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from sparefront.analysis.contents import labels, resource_list
-from sparefront.analysis.details import flows_of
+from sparefront.analysis.details import tallies_of
 from sparefront.model.figures import COSTS
 from sparefront.model.investment import stock_value
 from sparefront.model.plans import Plans
@@ -23,9 +23,9 @@ def driver_tables(study: Study, validated: pl.DataFrame, plans: Plans) -> dict[s
     one part, so their share of cost and investment is in no part's row.
     """
     names = validated["plan"].to_list()
-    by_part, by_place = (flows_of(study, validated, breakdown) for breakdown in ("by_part", "by_place"))
+    by_part, by_place = (tallies_of(study, validated, breakdown) for breakdown in ("by_part", "by_place"))
     value, costs = stock_value(study, plans), {name: by_part[name] for name in COSTS}
-    cost = sum(costs.values()) + study.settings.capital_charge * value
+    cost = sum(costs.values()) + study.capital_charge * value
     of_parts = {name: by_part[name] for name in _DOWN} | {"cost": cost} | costs | {"investment": value}
     of_bases, of_equipment = ({name: by_place[name].sum(axis=other) for name in _DOWN} for other in (2, 1))
     return {

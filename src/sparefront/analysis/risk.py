@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from sparefront.analysis.details import BAD_YEAR_FIGURES, flows_of
+from sparefront.analysis.details import BAD_YEAR_FIGURES, tallies_of
 from sparefront.model.figures import availability
-from sparefront.model.investment import investment
+from sparefront.model.investment import outlay
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY
 from sparefront.simulation.breakdowns import period_edges
-from sparefront.simulation.by_family import family_flows
+from sparefront.simulation.by_family import family_tallies
 
 FAILURE_SCALES = (0.8, 1.25, 1.5)
 
@@ -35,9 +35,9 @@ def _bad_years(study: Study, validated: pl.DataFrame) -> pl.DataFrame:
 
 def _periods(study: Study, validated: pl.DataFrame) -> pl.DataFrame:
     """The mean downtime in each tenth of the window."""
-    flows, edges = flows_of(study, validated, "by_period"), period_edges(study) / HOURS_A_DAY
-    plan, period = np.indices(flows["downtime"].shape).reshape(2, -1)
-    downtime, down_days = flows["downtime"].ravel(), flows["down_days"].ravel()
+    tallies, edges = tallies_of(study, validated, "by_period"), period_edges(study) / HOURS_A_DAY
+    plan, period = np.indices(tallies["downtime"].shape).reshape(2, -1)
+    downtime, down_days = tallies["downtime"].ravel(), tallies["down_days"].ravel()
     periods = {
         "plan": validated["plan"].gather(plan),
         "from_day": edges[period],
@@ -51,8 +51,8 @@ def _periods(study: Study, validated: pl.DataFrame) -> pl.DataFrame:
 
 def _under_other_rates(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFrame:
     """plan, failure_scale and the figures, with every rate of the study multiplied by each scale."""
-    bought, frames = investment(study, plans), []
+    bought, frames = outlay(study, plans), []
     for scale in FAILURE_SCALES:
-        figures = family_flows(replace(study, rate=study.rate * scale), plans, "validation").figures(study, bought)
+        figures = family_tallies(replace(study, rate=study.rate * scale), plans, "validation").figures(study, bought)
         frames.append(pl.DataFrame({"plan": names, "failure_scale": scale, **figures}, nan_to_null=True))
     return pl.concat(frames).sort(pl.col("plan").cast(pl.Enum(names)), "failure_scale")

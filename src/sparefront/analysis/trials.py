@@ -110,7 +110,7 @@ def _demand(study: Study, plan: Plans) -> Reals:
     """[part, site]"""
     chain = study.network.chains(plan.supplier[0])[0]
     removed = path_chances(study, plan.level[0], chain)[0].cumsum(axis=-1) * study.through_rate[..., None]
-    path, base, tier = np.nonzero(removed * (chain != NO_SITE) * (study.paths.depth > 0)[:, None, None])
+    path, base, stage = np.nonzero(removed * (chain != NO_SITE) * (study.paths.depth > 0)[:, None, None])
     demand = np.zeros(plan.target.shape[1:])
-    np.add.at(demand, (study.paths.part[path], chain[base, tier]), removed[path, base, tier])
+    np.add.at(demand, (study.paths.part[path], chain[base, stage]), removed[path, base, stage])
     return demand

@@ -13,12 +13,12 @@ from sparefront.analysis import trials
 from sparefront.analysis.contents import labels
 from sparefront.analysis.effort import slots_a_plan
 from sparefront.analysis.trials import Changes
-from sparefront.model.figures import COSTS, Flows
+from sparefront.model.figures import Tallies
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.simulation.breakdowns import Axis
-from sparefront.simulation.by_family import family_flows
+from sparefront.simulation.by_family import family_tallies
 
 # Kept for each plan and direction, and shared among the echelons.
 _BEST, _LARGEST = 24, 12
@@ -35,21 +35,21 @@ def unit_changes(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFra
     possible = [trials.possible_changes(study, plans[[plan]]) for plan in range(len(plans))]
     tried = [trials.packed_by_echelon(study, changes, holders, slots) for changes in possible]
     chains, best = study.network.chains(plans.supplier)[0], []
-    for changes, chain, flows in zip(tried, chains, _evaluate(study, plans, tried, ("part", "base")), strict=True):
+    for changes, chain, tallies in zip(tried, chains, _evaluate(study, plans, tried, ("part", "base")), strict=True):
         served = (chain == changes.site[:, None, None]).any(axis=-1) | changes.alters_orders[:, None]
-        downtime = (trials.effects(changes, holders, flows["downtime"]) * served).sum(axis=1)
+        downtime = (trials.effects(changes, holders, tallies["downtime"]) * served).sum(axis=1)
         best.append(trials.packed_singly(_shortlist(study, changes, downtime), holders))
 
     rows = []
-    for plan, (changes, flows) in enumerate(zip(best, _evaluate(study, plans, best, ("part",)), strict=True)):
-        values = np.stack([sum(flows[name] for name in COSTS), flows["downtime"], flows["down_days"]], axis=-1)
+    for plan, (changes, tallies) in enumerate(zip(best, _evaluate(study, plans, best, ("part",)), strict=True)):
+        values = np.stack([tallies.cost(study), tallies["downtime"], tallies["down_days"]], axis=-1)
         counts = {"tried": len(tried[plan]), "possible": len(possible[plan])}
         rows.append(_rows(study, changes, trials.effects(changes, holders, values), names[plan], counts))
     return pl.concat(rows)
 
 
-def _evaluate(study: Study, plans: Plans, changes: Sequence[Changes], by: Sequence[Axis]) -> list[Flows]:
-    """For each plan, the flows [slot, part, ...]. Families in which nothing changes are left without failures."""
+def _evaluate(study: Study, plans: Plans, changes: Sequence[Changes], by: Sequence[Axis]) -> list[Tallies]:
+    """For each plan, the tallies [slot, part, ...]. Families in which nothing changes are left without failures."""
     changed = np.zeros(len(study.parts), bool)
     changed[np.concatenate([own.part for own in changes])] = True
     fails = np.zeros_like(changed)
@@ -57,14 +57,14 @@ def _evaluate(study: Study, plans: Plans, changes: Sequence[Changes], by: Sequen
         fails[family] = changed[family].any()
     packed = [trials.slot_plans(plans[[plan]], own) for plan, own in enumerate(changes)]
     quiet = replace(study, rate=study.rate * fails[study.paths.part, None])
-    values = family_flows(quiet, Plans.concatenate(packed), "validation", by).values
-    return [Flows(own) for own in np.split(values, np.cumsum([len(batch) for batch in packed])[:-1], axis=1)]
+    values = family_tallies(quiet, Plans.concatenate(packed), "validation", by).values
+    return [Tallies(own) for own in np.split(values, np.cumsum([len(batch) for batch in packed])[:-1], axis=1)]
 
 
 def _shortlist(study: Study, changes: Changes, downtime: Reals) -> Changes:
     """Costs are rough here, as if the unit never left its shelf, so each echelon gets its own share of the list."""
     shelf = study.holding_cost[changes.part] * study.network.holding_factor[changes.site] * study.horizon_days
-    cost = changes.step * (shelf + study.settings.capital_charge * study.unit_price[changes.part])
+    cost = changes.step * (shelf + study.capital_charge * study.unit_price[changes.part])
     echelon, echelons = study.network.echelon[changes.site], len(np.unique(study.network.echelon))
     best, largest = _orders(changes.step, cost, downtime)
     group, keep = echelon * changes.step, np.zeros(len(changes), bool)
@@ -84,7 +84,7 @@ def _orders(step: Ints, cost: Reals, downtime: Reals) -> tuple[Ints, Ints]:
 def _rows(study: Study, changes: Changes, effects: Reals, plan: str, counts: dict[str, int]) -> pl.DataFrame:
     running, downtime, down_days = effects.T
     investment = changes.step * study.unit_price[changes.part]
-    cost = running + study.settings.capital_charge * investment
+    cost = running + study.capital_charge * investment
     columns = {
         "step": changes.step,
         "part": labels(study.parts, changes.part),

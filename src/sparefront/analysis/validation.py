@@ -7,13 +7,13 @@ import polars as pl
 from scipy.special import stdtrit
 
 from sparefront.analysis.details import BAD_YEAR_FIGURES, BREAKDOWNS
-from sparefront.model.figures import FIGURES, Figures, Flows, availability
-from sparefront.model.investment import investment
+from sparefront.demand.sampling import Purpose
+from sparefront.model.figures import FIGURES, Figures, Tallies, availability
+from sparefront.model.investment import Outlay, outlay
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Reals
-from sparefront.scenarios.sampling import Purpose
-from sparefront.simulation.by_family import family_breakdowns, family_flows
+from sparefront.simulation.by_family import family_breakdowns, family_tallies
 
 _CONFIDENCE, _BAD_YEAR = 0.95, 0.9
 _CELLS_AT_ONCE = 4_000_000  # plans x scenarios, at about 100 bytes each
@@ -21,7 +21,7 @@ _CELLS_AT_ONCE = 4_000_000  # plans x scenarios, at about 100 bytes each
 
 def figures_frame(study: Study, names: Sequence[str], plans: Plans, purpose: Purpose) -> pl.DataFrame:
     """A row a plan: plan, and the figures. Availability is null without a fleet table."""
-    return _frame(names, family_flows(study, plans, purpose).figures(study, investment(study, plans)))
+    return _frame(names, family_tallies(study, plans, purpose).figures(study, outlay(study, plans)))
 
 
 def validate(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFrame:
@@ -33,10 +33,10 @@ def validate(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFrame:
 
 def _validated(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFrame:
     by_scenario, *others = family_breakdowns(study, plans, "validation", [("scenario",), *BREAKDOWNS.values()])
-    invested = investment(study, plans)
-    means = Flows(by_scenario.values.mean(axis=-1)).figures(study, invested)
+    invested = outlay(study, plans)
+    means = Tallies(by_scenario.values.mean(axis=-1)).figures(study, invested)
     samples = by_scenario.figures(study, invested)
-    details = {name: flows.values.swapaxes(0, 1) for name, flows in zip(BREAKDOWNS, others, strict=True)}
+    details = {name: tallies.values.swapaxes(0, 1) for name, tallies in zip(BREAKDOWNS, others, strict=True)}
     details["bad_year"] = np.column_stack([np.quantile(samples[name], _BAD_YEAR, axis=1) for name in BAD_YEAR_FIGURES])
     columns = (pl.Series(name, values.reshape(len(plans), -1)) for name, values in details.items())
     return _frame(names, means | _intervals(study, means, samples)).with_columns(columns)
@@ -48,10 +48,9 @@ def _frame(names: Sequence[str], figures: Figures) -> pl.DataFrame:
 
 def _intervals(study: Study, means: Figures, samples: Figures) -> Figures:
     """<figure>_low and <figure>_high: Student's 95% interval, cut to the values that the figure can take."""
-    invested = means["investment"]
-    least = {"cost": study.settings.capital_charge * invested}
-    ends = {"investment": (invested, invested)}
-    for name in set(FIGURES) - {"investment", "availability"}:
+    least = {"cost": study.capital_charge * (means["purchase"] - means["drawdown"]) + means["upkeep"]}
+    ends = {name: (means[name], means[name]) for name in (*Outlay._fields, "fill_rate")}
+    for name in set(FIGURES) - {*ends, "availability"}:
         margin = _margin(samples[name])
         ends[name] = np.maximum(means[name] - margin, least.get(name, 0)), means[name] + margin
     # Availability is a function of the mean down_days, not a mean of the scenarios' availabilities.

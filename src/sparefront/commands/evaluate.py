@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sparefront import api
-from sparefront.pipeline.prepare import device_line
-from sparefront.tables.reading import window_line
+from sparefront.runner.prepare import device_line
+from sparefront.tables.loading import window_line
 
 
 def evaluate(path: Path, plans: Path, failures: Path | None, validation: bool, overrides: Sequence[str]) -> None:

@@ -20,10 +20,10 @@ from sparefront.commands.pick import named_plan
 from sparefront.errors import InputError
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
-from sparefront.pipeline.devices import kernel_cache
 from sparefront.report.sheets import Sheet, plan_sheets
 from sparefront.report.wording import amount, downtime_unit, in_brief, percent
 from sparefront.report.workbook import write_workbook
+from sparefront.runner.devices import kernel_cache
 from sparefront.simulation.device import use_device
 from sparefront.tables.plans import read_plans
 from sparefront.tables.store import read_study, scan_table

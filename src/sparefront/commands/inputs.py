@@ -14,9 +14,9 @@ from sparefront.model.study import Study
 from sparefront.search.space import count_plans
 from sparefront.tables.examples import DEFAULT_EXAMPLE, example_folder, example_workbook, examples
 from sparefront.tables.findings import counted, listed, printable
-from sparefront.tables.reading import examine_study, window_line
-from sparefront.tables.settings import DEFAULTS, flat_settings
-from sparefront.tables.sources import study_files
+from sparefront.tables.loading import examine_study, window_line
+from sparefront.tables.reading.settings import DEFAULTS, flat_settings
+from sparefront.tables.reading.sources import study_files
 
 
 def check(study: Path, overrides: Sequence[str]) -> None:

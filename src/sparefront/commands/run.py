@@ -6,7 +6,7 @@ from pathlib import Path
 from rich.console import Console
 
 from sparefront import api
-from sparefront.pipeline.summary import print_summary
+from sparefront.runner.summary import print_summary
 
 
 def run(study: Path, out: Path, cores: int | None, overrides: Sequence[str], options: Sequence[str]) -> None:

@@ -6,21 +6,23 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from sparefront.model.lots import Lots, lots_of
 from sparefront.model.network import Network
 from sparefront.model.paths import Paths, unfold
 from sparefront.model.rates import given_rates, own_share
-from sparefront.model.schema import SCHEMAS, Tables
+from sparefront.model.schema import Tables, completed
 from sparefront.model.settings import Settings
 from sparefront.model.study import Study
 from sparefront.model.units import ECHELONS, HOURS_A_DAY, LEVEL_NAMES, Flags, Ints, Reals, hours
 
 _WARMUP_STEP_HOURS = 30 * HOURS_A_DAY
 _ECHELONS = range(1, ECHELONS + 1)
+_SHARES = ("shares", "estimated_shares")
 
 
 def build_study(tables: Tables, settings: Settings) -> Study:
     """The tables must be in the form of `schema` and free of faults. Their row order does not matter."""
-    tables = {name: tables.get(name, schema.to_frame()) for name, schema in SCHEMAS.items()}
+    tables = completed(tables)
     rows = tables["parts"].sort("part")
     parts = tuple(rows["part"])
     network, lane_hours, lane_cost = _network(tables, parts)
@@ -36,14 +38,23 @@ def build_study(tables: Tables, settings: Settings) -> Study:
     )
     repairable = ~np.isnan(repair_days) & ~(needs @ np.isnan(resource_cost))
     repair_hours = hours(np.where(repairable, repair_days, 0))
+    tests = tables["repairs"].with_columns(pl.col(f"test_{name}").fill_null(pl.col(name)) for name in ("days", "cost"))
+    test_days, test_cost = (_grid(tests, name, 0, part=parts, echelon=_ECHELONS) for name in ("test_days", "test_cost"))
+    test_hours = hours(test_days * repairable)
     lead_hours = hours(rows["lead_days"].fill_null(-1)).clip(-1)
 
     if settings.warmup_days == "auto":
-        longest = lead_hours.max(initial=0) + repair_hours.max() + 2 * _longest_trip(network, lane_hours)
+        is_tested = rows["no_fault_share"].to_numpy() > 0
+        longest_stay = max(repair_hours.max(), test_hours[is_tested].max(initial=0))
+        longest = lead_hours.max(initial=0) + longest_stay + 2 * _longest_trip(network, lane_hours)
         warmup_hours = math.ceil(longest / _WARMUP_STEP_HOURS) * _WARMUP_STEP_HOURS
     else:
         warmup_hours = int(hours(settings.warmup_days))
 
+    is_spare = np.isin(np.arange(len(parts)), paths.part[paths.depth > 0])
+    bases = [network.sites[base] for base in network.bases]
+    at_base = _grid(tables["fleet"], "downtime_cost", np.nan, equipment=parts, site=bases)
+    installed = _grid(tables["installed"].with_columns(one=1), "one", 0, resource=resources, site=network.sites) > 0
     levels = {name: level for level, name in LEVEL_NAMES.items()}
     return Study(
         settings=settings,
@@ -70,12 +81,25 @@ def build_study(tables: Tables, settings: Settings) -> Study:
         resources=resources,
         resource_cost=np.nan_to_num(resource_cost),
         needs=needs,
+        yearly_cost=_grid(tables["resources"], "yearly_cost", 0, resource=resources, echelon=_ECHELONS),
+        installed=installed,
+        rate_cv=_with_estimates(tables)["rate_cv"].fill_null(0).to_numpy(),
+        lots=_lots(tables["estimated_lots"], rows, is_spare),
+        owned=_owned(tables["owned"], rows) * is_spare,
+        order_cost=rows["order_cost"].to_numpy() * is_spare,
+        min_order=np.maximum(rows["min_order"].to_numpy() * is_spare, 1),
+        swap_hours=rows["swap_hours"].to_numpy() * is_spare,
+        criticality=np.where(is_spare, rows["criticality"].to_numpy(), 1),
+        base_downtime_cost=np.where(np.isnan(at_base), rows["downtime_cost"].to_numpy()[:, None], at_base),
+        no_fault_share=rows["no_fault_share"].to_numpy() * is_spare,
+        test_hours=test_hours,
+        test_cost=test_cost * repairable,
     )
 
 
 def table_rates(tables: Tables, network: Network) -> tuple[Paths, Reals, Flags]:
     """The paths, their yearly rates [path, base] as the tables give them, and which parts have a rate."""
-    rows = tables["parts"].sort("part")
+    rows = _with_estimates(tables)
     parts, bases = tuple(rows["part"]), [network.sites[base] for base in network.bases]
     edges = tables["structure"].sort("parent", "child")
     paths, quantity = unfold(
@@ -84,8 +108,32 @@ def table_rates(tables: Tables, network: Network) -> tuple[Paths, Reals, Flags]:
     fleet = tables["fleet"].with_columns(use=pl.col("count") * pl.col("hours_per_year"))
     use = _grid(fleet, "use", 0 if len(fleet) else 1, equipment=parts, site=bases)[paths.equipment] * quantity[:, None]
     yearly, mtbf = rows["failures_per_year"].to_numpy(), rows["mtbf_hours"].to_numpy()
-    shares = _grid(tables["shares"], "share", 0, part=parts, site=bases)
+    stated, estimated = (_grid(tables[name], "share", 0, part=parts, site=bases) for name in _SHARES)
+    shares = np.where(estimated.any(axis=1, keepdims=True), estimated, stated)
     return paths, given_rates(paths, use, yearly, mtbf, shares), ~(np.isnan(yearly) & np.isnan(mtbf))
+
+
+def _with_estimates(tables: Tables) -> pl.DataFrame:
+    """The parts, sorted, with the history's rates in the place of the stated ones."""
+    rows, estimates = tables["parts"].sort("part"), tables["estimated_rates"]
+    if estimates.is_empty():
+        return rows
+    return rows.update(estimates.with_columns(mtbf_hours=pl.lit(None, pl.Float64)), on="part", include_nulls=True)
+
+
+def _lots(bins: pl.DataFrame, rows: pl.DataFrame, is_spare: Flags) -> Lots:
+    bins = bins.filter(pl.col("chance") > 0, pl.col("part").is_in(rows["part"].filter(is_spare).implode()))
+    bins = bins.sort("part", "least", "most")
+    stated = np.where(is_spare, rows["units_per_failure"].fill_null(1).to_numpy(), 1)
+    least, most, chance = (bins[name].to_numpy() for name in ("least", "most", "chance"))
+    return lots_of(stated, numbers(bins["part"], tuple(rows["part"])), least, most, chance)
+
+
+def _owned(table: pl.DataFrame, rows: pl.DataFrame) -> Ints:
+    """[part] The table outranks the column."""
+    if table.is_empty():
+        return rows["owned"].to_numpy()
+    return np.bincount(numbers(table["part"], tuple(rows["part"])), table["units"].to_numpy(), len(rows)).astype(int)
 
 
 def numbers(column: pl.Series, ids: Sequence[object]) -> Ints:

@@ -55,8 +55,8 @@ class Network:
     def chains(self, supplier: Ints) -> tuple[Ints, Ints]:
         """Each base's way up, as sites [..., base, 3] and the lanes [..., base, 2] that leave the first two.
 
-        The three *tiers* are the base, its hub and the top. A tier that the base lacks has site and lane -1: the hub
-        of a base that hangs on the top, and the first two tiers of a site that is alone.
+        The three *stages* are the base, its hub and the top. A stage that the base lacks has site and lane -1: the hub
+        of a base that hangs on the top, and the first two stages of a site that is alone.
         """
         above = supplier[..., self.bases]
         base = np.where(above == NO_SITE, NO_SITE, self.bases)

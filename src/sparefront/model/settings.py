@@ -1,11 +1,19 @@
-"""Every setting, with its default and its valid range."""
+"""Every setting, with its default, its valid range and what it affects."""
 
-from typing import Annotated, Literal
+from datetime import date
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
 Method = Literal["families", "paper", "exhaustive"]
 Effort = Literal["quick", "normal", "thorough"]
+
+# What a setting affects. One that does not say counts as affecting everything, so a change to it redoes all the work.
+# "tables": it acts only through the study's arrays, which are hashed anyway. "steps": the steps that read it put it in
+# their own keys. "nothing": no result depends on it.
+_TABLES: Any = {"affects": "tables"}
+_STEPS: Any = {"affects": "steps"}
+_NOTHING: Any = {"affects": "nothing"}
 
 
 class _Section(BaseModel):
@@ -26,10 +34,22 @@ class FamiliesSettings(_Section):
     effort: Effort = Field(default="normal", description="Trades time for quality: quick, normal or thorough.")
 
 
+class HistorySettings(_Section):
+    model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)
+
+    first_day: date | None = Field(default=None, alias="from", description="The first day that the history covers.")
+    until: date | None = Field(default=None, description="The last day that the history covers.")
+    backtest_from: date | None = Field(
+        default=None, description="Plan on the history before this day, and replay the rest. `backtest` sets it."
+    )
+
+
 class Settings(_Section):
-    horizon_days: float = Field(default=365, ge=1, le=36_500, description="Days over which figures are counted.")
+    horizon_days: float = Field(
+        default=365, ge=1, le=36_500, description="Days over which figures are counted.", json_schema_extra=_TABLES
+    )
     warmup_days: Annotated[float, Field(ge=0, le=36_500)] | Literal["auto"] = Field(
-        default="auto", description="Days simulated before counting starts."
+        default="auto", description="Days simulated before counting starts.", json_schema_extra=_TABLES
     )
     whole_days: bool = Field(default=False, description="Failures happen at the starts of days only.")
     capital_charge: float = Field(default=1, ge=0, description="Share of the investment that counts as cost.")
@@ -40,15 +60,38 @@ class Settings(_Section):
     stock_confidence: float = Field(
         default=0.999, gt=0, lt=1, description="Poisson quantile that bounds a part's target."
     )
-    failure_scale: float = Field(default=1, gt=0, description="Multiplies every failure rate.")
-    rates_include_children: bool = Field(default=False, description="An assembly's rate includes its children's.")
-    seed: int = Field(default=0, ge=0, description="Fixes every random draw.")
-    scenarios: int = Field(default=100, ge=1, le=1_000_000, description="Scenarios that the searches share.")
-    validation_scenarios: int = Field(
-        default=1000, ge=2, le=1_000_000, description="Fresh scenarios for the final figures."
+    failure_scale: float = Field(
+        default=1, gt=0, description="Multiplies every failure rate.", json_schema_extra=_TABLES
     )
-    methods: tuple[Method, ...] = Field(default=("families",), min_length=1, description="The searches to run.")
-    paper: PaperSettings = PaperSettings()
-    families: FamiliesSettings = FamiliesSettings()
-    device: Literal["auto", "cpu", "gpu"] = Field(default="auto", description="Where plans are evaluated.")
-    columns: dict[str, dict[str, str]] = Field(default={}, description="A table's own headers: {parts: {part: NSN}}.")
+    rates_include_children: bool = Field(
+        default=False, description="An assembly's rate includes its children's.", json_schema_extra=_TABLES
+    )
+    seed: int = Field(default=0, ge=0, description="Fixes every random draw.")
+    scenarios: int = Field(
+        default=100, ge=1, le=1_000_000, description="Scenarios that the searches share.", json_schema_extra=_STEPS
+    )
+    validation_scenarios: int = Field(
+        default=1000, ge=2, le=1_000_000, description="Fresh scenarios for the final figures.", json_schema_extra=_STEPS
+    )
+    methods: tuple[Method, ...] = Field(
+        default=("families",), min_length=1, description="The searches to run.", json_schema_extra=_STEPS
+    )
+    paper: PaperSettings = Field(default=PaperSettings(), json_schema_extra=_STEPS)
+    families: FamiliesSettings = Field(default=FamiliesSettings(), json_schema_extra=_STEPS)
+    device: Literal["auto", "cpu", "gpu"] = Field(
+        default="auto", description="Where plans are evaluated.", json_schema_extra=_NOTHING
+    )
+    columns: dict[str, dict[str, str]] = Field(
+        default={}, description="A table's own headers: {parts: {part: NSN}}.", json_schema_extra=_TABLES
+    )
+    history: HistorySettings = Field(default=HistorySettings(), json_schema_extra=_TABLES)
+    life_years: int | None = Field(
+        default=None, ge=1, le=200, description="The fleet's remaining life. It sets capital_charge."
+    )
+    discount_rate: float = Field(default=0, ge=0, lt=1, description="A year, with life_years: 0.08 for 8%.")
+
+    def of_the_model(self) -> dict[str, Any]:
+        """The settings that have not been declared harmless to a family's figures and search, as JSON values."""
+        declared = {name for name, field in type(self).model_fields.items() if field.json_schema_extra}
+        # A default of 1 and a typed 1.0 must give one key.
+        return type(self).model_validate(self.model_dump()).model_dump(mode="json", exclude=declared)

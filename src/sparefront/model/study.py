@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, fields, is_dataclass, replace
+import math
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,30 +11,20 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from sparefront.model.lots import Lots
 from sparefront.model.network import Network
 from sparefront.model.paths import Paths
 from sparefront.model.schema import Tables
 from sparefront.model.settings import Settings
 from sparefront.model.units import DISCARD, ECHELONS, HOURS_A_DAY, HOURS_A_YEAR, Flags, Ints, Reals
 
-_BY_PART = [
-    "unit_price",
-    "holding_cost",
-    "lead_hours",
-    "downtime_cost",
-    "pinned",
-    "lowest_level",
-    "repairable",
-    "repair_hours",
-    "repair_cost",
-    "success",
-    "lane_hours",
-    "lane_cost",
-    "needs",
-]
+
+def _by_part() -> Any:
+    """Marks a field whose first axis is the part, so that `subset` cuts it down."""
+    return field(metadata={"by part": True})
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Study:
     """Parts, equipment among them, are numbered in the order of their ids. So are sites and resources."""
 
@@ -44,28 +35,49 @@ class Study:
     fleet_size: float | None  # machines in all; None without a fleet table
 
     parts: tuple[str, ...]
-    unit_price: Reals  # [part]
-    holding_cost: Reals  # [part] a unit a day
-    lead_hours: Ints  # [part] -1 if it cannot be bought
-    downtime_cost: Reals  # [part] read for equipment only
-    pinned: Ints  # [part] its level, or 0
-    lowest_level: Ints  # [part] that a search may give it; 1 unless the search has limited where its resources go
+    unit_price: Reals = _by_part()  # [part]
+    holding_cost: Reals = _by_part()  # [part] a unit a day
+    lead_hours: Ints = _by_part()  # [part] -1 if it cannot be bought
+    downtime_cost: Reals = _by_part()  # [part] read for equipment only
+    pinned: Ints = _by_part()  # [part] its level, or 0
+    lowest_level: Ints = (
+        _by_part()
+    )  # [part] that a search may give it; 1 unless the search has limited where its resources go
 
-    repairable: Flags  # [part, echelon - 1] it has a repairs row, and every resource that it needs has a row too
-    repair_hours: Ints  # [part, echelon - 1]
-    repair_cost: Reals  # [part, echelon - 1]
-    success: Reals  # [part, echelon - 1] 0 where it is not repairable
+    repairable: Flags = (
+        _by_part()
+    )  # [part, echelon - 1] it has a repairs row, and every resource that it needs has a row too
+    repair_hours: Ints = _by_part()  # [part, echelon - 1]
+    repair_cost: Reals = _by_part()  # [part, echelon - 1]
+    success: Reals = _by_part()  # [part, echelon - 1] 0 where it is not repairable
 
     paths: Paths
     rate: Reals  # [path, base] own failures a year of the part at the path's end, after failure_scale
 
     network: Network
-    lane_hours: Ints  # [part, lane + 1] the last column is 0, so that lane -1 takes no time and no money
-    lane_cost: Reals  # [part, lane + 1]
+    lane_hours: Ints = _by_part()  # [part, lane + 1] the last column is 0, so that lane -1 takes no time and no money
+    lane_cost: Reals = _by_part()  # [part, lane + 1]
 
     resources: tuple[str, ...]
     resource_cost: Reals  # [resource, echelon - 1] 0 where it has no row
-    needs: Flags  # [part, resource]
+    needs: Flags = _by_part()  # [part, resource]
+    yearly_cost: Reals  # [resource, echelon - 1] its upkeep
+    installed: Flags  # [resource, site]
+
+    rate_cv: Reals = _by_part()  # [part] the coefficient of variation of its own rate, from one scenario to the next
+    lots: Lots = _by_part()  # [part] always one unit for equipment
+
+    owned: Ints = _by_part()  # [part] units, wherever they are; the owned table says where
+    order_cost: Reals = _by_part()  # [part] of each order that the top places
+    min_order: Ints = _by_part()  # [part] 1 or more
+    swap_hours: Reals = _by_part()  # [part] unrounded; 0 for equipment
+    criticality: Reals = _by_part()  # [part] 1 for equipment
+    base_downtime_cost: Reals = (
+        _by_part()
+    )  # [part, base] read for equipment only: its downtime_cost, unless the fleet row has one
+    no_fault_share: Reals = _by_part()  # [part] read where it is fitted directly to equipment
+    test_hours: Ints = _by_part()  # [part, echelon - 1] of a sound unit
+    test_cost: Reals = _by_part()  # [part, echelon - 1]
 
     def __repr__(self) -> str:
         return f"Study({len(self.spares)} parts, {len(self.sites)} sites)"
@@ -81,6 +93,18 @@ class Study:
     @property
     def horizon_days(self) -> float:
         return self.horizon_hours / HOURS_A_DAY
+
+    @cached_property
+    def discount_factors(self) -> Reals:
+        """[year] (1 + r)^-y for y = 1 ... life_years; empty without a life."""
+        return (1 + self.settings.discount_rate) ** -np.arange(1.0, (self.settings.life_years or 0) + 1)
+
+    @cached_property
+    def capital_charge(self) -> float:
+        """The share of a purchase that is a cost of the horizon. With a life: horizon years / sum of (1 + r)^-y."""
+        if self.settings.life_years is None:
+            return self.settings.capital_charge
+        return self.horizon_hours / HOURS_A_YEAR / math.fsum(self.discount_factors)
 
     @cached_property
     def depth(self) -> Ints:
@@ -144,10 +168,21 @@ class Study:
         return self.paths.with_descendants(self.rate)
 
     @cached_property
+    def no_fault_rate(self) -> Reals:
+        """[path, base] sound removals a year: s / (1 - s) times the failures that take the part off the equipment."""
+        share = self.no_fault_share[self.paths.part] * (self.paths.depth == 1)
+        return self.through_rate * (share / (1 - share))[:, None]
+
+    @cached_property
     def expected_removals(self) -> Reals:
-        """[part] in one scenario, if every assembly is opened."""
-        yearly = np.bincount(self.paths.part, self.through_rate.sum(axis=1), len(self.parts))
+        """[part] in one scenario, if every assembly is opened. A lot counts once, and so does a sound unit."""
+        yearly = np.bincount(self.paths.part, (self.through_rate + self.no_fault_rate).sum(axis=1), len(self.parts))
         return yearly * self.end_hour / HOURS_A_YEAR
+
+    @cached_property
+    def orders_in_batches(self) -> Flags:
+        """[part] it has an order cost or a least order, so the top may order many units at once."""
+        return (self.order_cost > 0) | (self.min_order > 1)
 
     def subset(self, spares: Ints, equipment_failures: bool = False) -> tuple["Study", Ints]:
         """The study of these spares alone, without resources, and the numbers that its parts have here.
@@ -162,22 +197,22 @@ class Study:
         parent, depth = self.paths.parent[keep], self.paths.depth[keep]
         paths = Paths(part, np.where(parent < 0, -1, np.searchsorted(keep, parent)), depth)
         rate = self.rate[keep] * ((depth > 0) | equipment_failures)[:, None]
-        columns: dict[str, Any] = {name: getattr(self, name)[parts] for name in _BY_PART}
-        columns |= {"resources": (), "resource_cost": self.resource_cost[:0], "needs": columns["needs"][:, :0]}
+        columns: dict[str, Any] = {own.name: getattr(self, own.name)[parts] for own in fields(self) if own.metadata}
+        columns |= {
+            name: getattr(self, name)[:0] for name in ("resources", "resource_cost", "yearly_cost", "installed")
+        }
+        columns["needs"] = columns["needs"][:, :0]
         ids = tuple(self.parts[number] for number in parts)
         return replace(self, tables={}, fleet_size=None, parts=ids, paths=paths, rate=rate, **columns), parts
 
     def digest(self, *more: object) -> str:
         """A hash of all that cost, downtime and the search space depend on, and of `more` (JSON values or arrays).
 
-        Names, the current plan, the numbers of scenarios and the methods' own settings are not in it.
+        Every field is in it but the raw tables, and every setting that is not declared to affect less.
         """
-        used = {"whole_days", "capital_charge", "stock_by", "min_stock", "stock_confidence", "seed"}
         skipped = {"settings", "tables", "fleet_size"}
         own = [getattr(self, field.name) for field in fields(self) if field.name not in skipped]
-        settings = {key: str(float(v) if isinstance(v, int) else v) for key, v in self.settings if key in used}
-        settings["seed"] = str(self.settings.seed)
-        text = json.dumps([own, settings, more], default=_encode, sort_keys=True)
+        text = json.dumps([own, self.settings.of_the_model(), more], default=_encode, sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 

@@ -36,7 +36,7 @@ def pack(found: Findings, plans: Plans) -> dict[str, str]:
         "unit": downtime_unit(study),
         "money": MONEY,
         "figures": ["cost", "investment", "downtime", *["availability"] * bool(study.fleet_size)],
-        "capital_charge": study.settings.capital_charge,
+        "capital_charge": study.capital_charge,
         "parts": study.parts,
         "names": part_names(study),
         "prices": study.unit_price.tolist(),

@@ -50,7 +50,7 @@ def plan_sheets(study: Study, figures: pl.DataFrame, plans: Plans, tables: Mappi
     levels = {"part": labels(study.parts, study.spares)}
     levels |= {f"level in {name}": level_names(plans.level[plan, study.spares]) for plan, name in enumerate(names)}
     sites = [_of_plan(name, site_list(study, plans, plan)) for plan, name in enumerate(names)]
-    capital = study.settings.capital_charge * pl.col("investment")
+    capital = study.capital_charge * pl.col("investment")
     sheets = {f"Stock {name}": _stock(study, plans, plan) for plan, name in enumerate(names)} | {
         "Repair levels": pl.DataFrame(levels),
         "Network": pl.concat(sites).with_columns(pl.col("open").replace_strict({True: "yes", False: "no"})),

@@ -66,7 +66,7 @@ def in_brief(plan: Row, unit: str) -> str:
 
 def meanings(study: Study) -> dict[str, str]:
     """What each of the main figures is, in this study."""
-    charge, days = study.settings.capital_charge, window(study)
+    charge, days = study.capital_charge, window(study)
     charged = {0.0: "None of the investment counts in it.", 1.0: "The whole investment counts in it too."}
     weights = "" if downtime_unit(study) == "days" else ", each weighted by its equipment's cost of downtime"
     terms = {

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sparefront.demand.bounds import target_range
 from sparefront.errors import InputError
 from sparefront.model.failures import Failures
 from sparefront.model.investment import repair_sites
@@ -22,7 +23,7 @@ from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.search.dominance import front_of
 from sparefront.search.level_order import LevelOrder
-from sparefront.search.space import count_plans, policy_counts, target_range
+from sparefront.search.space import count_plans, policy_counts
 
 if TYPE_CHECKING:
     from sparefront.search.objectives import FamilyObjectives
@@ -140,7 +141,7 @@ class _Listing:
             for (bought, points), (needed, more) in itertools.product(total.items(), fronts.items()):
                 sums[bought | needed].append(points.sums(more))
             total = {bought: _merged(found) for bought, found in sums.items()}
-        charge = study.settings.capital_charge * study.resource_cost[:, study.network.echelon - 1]
+        charge = study.capital_charge * study.resource_cost[:, study.network.echelon - 1]
         return _merged(
             _Points(points.figures + [math.fsum(charge[place] for place in bought), 0, 0], points.numbers)
             for bought, points in total.items()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sparefront.model.failures import Failures
-from sparefront.model.figures import COSTS
+from sparefront.model.investment import stock_purchase
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Reals
@@ -25,11 +25,10 @@ class FamilyObjectives:
 
     def __call__(self, plans: Plans) -> Reals:
         """[plan, family, objective]. Suppliers may be [plan, part, site], and so differ by family."""
-        flows = self._evaluator.flows(plans)
-        is_open = self.study.network.open_sites(plans.supplier).reshape(len(plans), -1, len(self.study.sites))
-        stock_value = self.sum_by_family((plans.target * is_open).sum(axis=2) * self.study.unit_price)
-        cost = sum((flows[name] for name in COSTS), self.study.settings.capital_charge * stock_value)
-        return np.stack([cost, flows["downtime"]], axis=-1)
+        tallies = self._evaluator.tallies(plans)
+        bought = self.sum_by_family(stock_purchase(self.study, plans))
+        cost = tallies.cost(self.study) + self.study.capital_charge * bought
+        return np.stack([cost, tallies["downtime"]], axis=-1)
 
     def sum_by_family(self, by_part: np.ndarray) -> np.ndarray:
         """From [plan, part, ...] to [plan, family, ...]."""

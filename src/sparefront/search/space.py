@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sparefront.demand.bounds import target_range
 from sparefront.model.network import Network
 from sparefront.model.study import Study
 from sparefront.model.units import Ints
-from sparefront.scenarios.bounds import stock_bounds
 from sparefront.search.level_order import LevelOrder
 
 _MOST_HUBS = 14  # beyond this, their subsets are too many to go through
@@ -52,11 +52,6 @@ def count_plans(study: Study) -> SpaceSize:
         family_plans += [math.log(count) + by_part[family].sum() for family in study.families]
     in_all, alone = (float(np.logaddexp.reduce(logs)) / math.log(10) for logs in (plans, family_plans))
     return SpaceSize(in_all, math.log10(networks), alone, exact)
-
-
-def target_range(study: Study) -> tuple[Ints, Ints]:
-    """[part] its least and its greatest target; 0 for equipment."""
-    return np.where(study.depth > 0, study.settings.min_stock, 0), stock_bounds(study)
 
 
 def policy_counts(study: Study) -> Ints:

@@ -11,18 +11,18 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from sparefront.model.failures import Failures
-from sparefront.model.figures import COSTS, FLOWS, Flows
+from sparefront.model.figures import TALLIES, Tallies
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, Ints, Reals
-from sparefront.simulation.tiles import Block
+from sparefront.simulation.batched.tiles import Block
 
 Axis = Literal["scenario", "fold", "period", "part", "family", "base", "equipment"]
 
 FOLDS = 16  # scenario s is in fold s % FOLDS: enough for a standard error, at a fraction of the work by scenario
 PERIODS = 10  # equal parts of the window
 
-_HOLDING, _REPAIR, _DOWNTIME = (FLOWS.index(name) for name in ("holding", "repair", "downtime"))
+_HOLDING, _REPAIR, _DOWNTIME = (TALLIES.index(name) for name in ("holding", "repair", "downtime"))
 
 
 def axis_lengths(study: Study, scenarios: int, by: Sequence[Axis]) -> tuple[int, ...]:
@@ -60,9 +60,9 @@ class BlockSums:
         return costs, np.stack([self.down_sums @ _overlap(self.failed, issued, *window) for window in self.windows])
 
     def add_to(self, totals: Reals, costs: Reals, down: Reals) -> None:
-        totals[: len(COSTS), self.cost_groups] += costs
+        totals[: len(costs), self.cost_groups] += costs
         for groups, hours in zip(self.down_groups, down, strict=True):
-            totals[_DOWNTIME:, groups] += hours.reshape(2, len(groups), -1) / HOURS_A_DAY
+            totals[_DOWNTIME : _DOWNTIME + 2, groups] += hours.reshape(2, len(groups), -1) / HOURS_A_DAY
 
 
 class Breakdown:
@@ -82,8 +82,8 @@ class Breakdown:
         self._window_offsets = self._group(len(periods), period=periods)
 
     def zeros(self, plans: int) -> Reals:
-        """Totals [flow, group, plan]."""
-        return np.zeros((len(FLOWS), math.prod(self.shape), plans))
+        """Totals [tally, group, plan]."""
+        return np.zeros((len(TALLIES), math.prod(self.shape), plans))
 
     def block_sums(self, block: Block) -> BlockSums:
         cost_groups, group = np.unique(self._of_parts(block.cost_part, block.cost_scenario), return_inverse=True)
@@ -96,14 +96,14 @@ class Breakdown:
         by_window = down_groups + self._window_offsets[:, None]
         return BlockSums(self._windows, failed, cost_groups, cost_sums, by_window, down_sums)
 
-    def flows(self, totals: Reals, plans: Plans) -> Flows:
-        """[flow, plan, *by] from the totals of all the blocks, with what needs no simulation added."""
+    def tallies(self, totals: Reals, plans: Plans) -> Tallies:
+        """[tally, plan, *by] from the totals of all the blocks, with what needs no simulation added."""
         if len(self._equipment_failures):
             self._add_equipment_failures(totals)
         totals /= self.failures.scenarios / self.scenario_groups
-        values = np.moveaxis(totals, 1, -1).reshape(len(FLOWS), len(plans), *self.shape)
+        values = np.moveaxis(totals, 1, -1).reshape(len(TALLIES), len(plans), *self.shape)
         values[_HOLDING] += self._full_shelves(plans)
-        return Flows(values)
+        return Tallies(values)
 
     def _group(self, count: int, shape: Sequence[int] = (), **index: Ints) -> Ints:
         group = np.zeros(count, int)
@@ -140,8 +140,8 @@ class Breakdown:
         group, weight = self._of_failures(own, step=0)
         for offset, window in zip(self._window_offsets, self._windows, strict=True):
             days = _overlap(hour, hour + study.repair_hours[part, 0], *window) / HOURS_A_DAY
-            for flow, amounts in enumerate((days * weight, days), _DOWNTIME):
-                totals[flow] += np.bincount(group + offset, amounts, groups)[:, None]
+            for tally, amounts in enumerate((days * weight, days), _DOWNTIME):
+                totals[tally] += np.bincount(group + offset, amounts, groups)[:, None]
 
     def _full_shelves(self, plans: Plans) -> Reals:
         """The holding cost if nothing failed, in a shape that broadcasts to [plan, *by]."""

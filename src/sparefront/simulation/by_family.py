@@ -11,35 +11,35 @@ from typing import Any
 
 import numpy as np
 
-from sparefront.model.figures import FLOWS, Flows
+from sparefront.demand.sampling import Purpose, draw_failures, scenario_count
+from sparefront.model.figures import TALLIES, Tallies
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
-from sparefront.scenarios.sampling import Purpose, draw_failures, scenario_count
 from sparefront.simulation.breakdowns import Axis, axis_lengths
 from sparefront.simulation.cores import in_threads
 from sparefront.simulation.evaluator import Evaluator
-from sparefront.simulation.saved import saved
+from sparefront.tables.saved import saved
 
 _FEW_REMOVALS = 1_000_000  # in all the scenarios: too little work to pay for compiling a second kernel
 # Figures are saved only if working them out takes much longer than reading them.
 _LEAST_REMOVALS, _VALUES_A_REMOVAL = 1000, 30
 
 
-def family_flows(study: Study, plans: Plans, purpose: Purpose, by: Sequence[Axis] = ()) -> Flows:
-    """What `Evaluator.flows` gives on the study's scenarios for that purpose."""
+def family_tallies(study: Study, plans: Plans, purpose: Purpose, by: Sequence[Axis] = ()) -> Tallies:
+    """What `Evaluator.tallies` gives on the study's scenarios for that purpose."""
     return family_breakdowns(study, plans, purpose, [by])[0]
 
 
 def family_breakdowns(
     study: Study, plans: Plans, purpose: Purpose, breakdowns: Sequence[Sequence[Axis]]
-) -> list[Flows]:
-    """`family_flows` for each of several breakdowns, from one simulation."""
+) -> list[Tallies]:
+    """`family_tallies` for each of several breakdowns, from one simulation."""
     scenarios = scenario_count(study, purpose)
     few_plans = bool(study.expected_removals[study.spares].sum() * scenarios < _FEW_REMOVALS)
 
     def shape(of: Study, count: int, by: Sequence[Axis]) -> tuple[int, ...]:
-        return len(FLOWS), count, *axis_lengths(of, scenarios, by)
+        return len(TALLIES), count, *axis_lengths(of, scenarios, by)
 
     def run(spares: Ints) -> tuple[Ints, list[Reals]]:
         family, parts = study.subset(spares, equipment_failures=not len(spares))
@@ -53,7 +53,7 @@ def family_breakdowns(
 
         def work() -> Reals:
             evaluator = Evaluator(family, draw_failures(family, purpose), *breakdowns, few_plans=few_plans)
-            return np.concatenate([flows.values.ravel() for flows in evaluator.breakdowns(own)])
+            return np.concatenate([tallies.values.ravel() for tallies in evaluator.breakdowns(own)])
 
         removals = family.expected_removals[family.spares].sum() * scenarios
         flat = saved(key, work, _VALUES_A_REMOVAL * removals * (removals >= _LEAST_REMOVALS))
@@ -71,4 +71,4 @@ def family_breakdowns(
             every = map(np.arange, axis_lengths(study, scenarios, by))
             index: Any = np.ix_(*map(own.get, by, every)) if own.keys() & by else ()
             total[(..., *index)] += piece
-    return [Flows(total) for total in totals]
+    return [Tallies(total) for total in totals]

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 
 from sparefront.model.failures import Failures
-from sparefront.model.figures import Figures, Flows
-from sparefront.model.investment import investment
+from sparefront.model.figures import Figures, Tallies
+from sparefront.model.investment import outlay
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
-from sparefront.simulation.blocks import run_block
+from sparefront.simulation.batched.blocks import run_block
+from sparefront.simulation.batched.layout import FEW_PLANS, MANY_PLANS, ON_GPU, Sizes
+from sparefront.simulation.batched.tiles import Block, lay_out, split
 from sparefront.simulation.breakdowns import Axis, BlockSums, Breakdown
 from sparefront.simulation.cores import in_threads
 from sparefront.simulation.device import hardware
-from sparefront.simulation.layout import FEW_PLANS, MANY_PLANS, ON_GPU, Sizes
-from sparefront.simulation.tiles import Block, lay_out, split
 
 _FEW_FAILURES = 2000  # too little work to pay for compiling a second kernel
 _KEPT_FAILURES = 4_000_000  # beyond this, layouts are made again for each call and not kept
@@ -35,13 +35,13 @@ class Evaluator:
         self._kept: dict[tuple[Sizes, int], tuple[Block, list[BlockSums]]] = {}
 
     def figures(self, plans: Plans) -> Figures:
-        return self.flows(plans).figures(self.study, investment(self.study, plans))
+        return self.tallies(plans).figures(self.study, outlay(self.study, plans))
 
-    def flows(self, plans: Plans) -> Flows:
-        """[flow, plan, *by]. Suppliers may be [plan, part, site], if they are the same within each family."""
+    def tallies(self, plans: Plans) -> Tallies:
+        """[tally, plan, *by]. Suppliers may be [plan, part, site], if they are the same within each family."""
         return self.breakdowns(plans)[0]
 
-    def breakdowns(self, plans: Plans) -> list[Flows]:
+    def breakdowns(self, plans: Plans) -> list[Tallies]:
         sizes = self._sizes(len(plans))
         if sizes not in self._blocks:
             self._blocks[sizes] = list(split(self.study, self.failures, sizes))
@@ -59,7 +59,7 @@ class Evaluator:
         for pieces in in_threads(run, range(len(self._blocks[sizes]) if len(plans) else 0)):
             for breakdown, batch, sums, costs, down in pieces:
                 sums.add_to(totals[breakdown][..., batch], costs, down)
-        return [own.flows(total, plans) for own, total in zip(self._breakdowns, totals, strict=True)]
+        return [own.tallies(total, plans) for own, total in zip(self._breakdowns, totals, strict=True)]
 
     def _sizes(self, plans: int) -> Sizes:
         if hardware().is_gpu:

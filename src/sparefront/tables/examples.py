@@ -7,12 +7,12 @@ import polars as pl
 import xlsxwriter
 
 from sparefront.errors import InputError
+from sparefront.model.columns import COLUMNS
 from sparefront.model.schema import SCHEMAS
 from sparefront.model.settings import Settings
-from sparefront.tables.columns import COLUMNS
 from sparefront.tables.findings import Findings, listed, quoted
-from sparefront.tables.settings import flat_settings, read_settings
-from sparefront.tables.sources import find_sources
+from sparefront.tables.reading.settings import flat_settings, read_settings
+from sparefront.tables.reading.sources import find_sources
 
 DEFAULT_EXAMPLE = "starter"
 

@@ -10,13 +10,13 @@ import polars as pl
 from sparefront.errors import InputError
 from sparefront.model.build import numbers
 from sparefront.model.failures import Failures
+from sparefront.model.limits import MOST_PART_REMOVALS
 from sparefront.model.schema import FAILURES
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, Ints, Reals, hours
 from sparefront.tables.findings import counted, listed, nearest, quoted
 from sparefront.tables.formats.sheet import SPACES
-from sparefront.tables.limits import MOST_PART_REMOVALS
-from sparefront.tables.parsing import read_alone
+from sparefront.tables.reading.parsing import read_alone
 from sparefront.tables.table import Table
 
 _JOIN = "\x1f"  # between the ids of a path that came as a list; no id has it
@@ -60,6 +60,8 @@ def failures_frame(study: Study, failures: Failures) -> pl.DataFrame:
             "site": pl.Series(study.sites).gather(study.network.bases[failures.base]),
             "path": lists["ids"].gather(failures.path),
             "damage": pl.Series(failures.damage).cast(pl.List(pl.Float64)) if len(failures) else [],
+            "units": pl.repeat(1, len(failures), eager=True),
+            "no_fault": pl.repeat(False, len(failures), eager=True),
         },
         schema=FAILURES,
     ).with_columns(pl.col("damage").list.head(pl.col("path").list.len() - 1))

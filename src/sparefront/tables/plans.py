@@ -9,14 +9,14 @@ import polars as pl
 
 from sparefront.errors import InputError
 from sparefront.model.build import numbers
+from sparefront.model.limits import MOST_PLAN_CELLS
 from sparefront.model.plans import Plans
 from sparefront.model.schema import PLANS
 from sparefront.model.study import Study
 from sparefront.model.units import DISCARD, LEVEL_NAMES, NO_SITE, Flags, Ints
-from sparefront.tables.cells import PLACEHOLDERS
 from sparefront.tables.findings import MOST_OF_A_KIND, listed, quoted
-from sparefront.tables.limits import MOST_PLAN_CELLS
-from sparefront.tables.parsing import read_alone
+from sparefront.tables.reading.cells import PLACEHOLDERS
+from sparefront.tables.reading.parsing import read_alone
 from sparefront.tables.table import Table
 
 _LEVELS = list(LEVEL_NAMES.values())

@@ -21,6 +21,8 @@ FORMAT = 1
 FORMAT_KEY = "sparefront_format_version"
 SETTINGS = "tables/study.yaml"
 
+# The first release wrote these. Its folders lack the others.
+_ALWAYS_STORED = ("parts", "structure", "sites", "lanes", "fleet", "repairs", "shares", "resources", "needs", "current")
 _UNREADABLE = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
 _REMEDY = "Run the study again to work it out anew."
 
@@ -99,7 +101,8 @@ def write_study(study: Study, results: Path) -> None:
 
 
 def read_study(results: Path) -> Study:
-    tables = {name: read_table(results / "tables" / f"{name}.parquet") for name in SCHEMAS}
+    paths = {name: results / "tables" / f"{name}.parquet" for name in SCHEMAS}
+    tables = {name: read_table(path) for name, path in paths.items() if name in _ALWAYS_STORED or path.exists()}
     try:
         settings = Settings.model_validate(yaml.safe_load((results / SETTINGS).read_bytes()))
     except (OSError, ValueError, yaml.YAMLError):

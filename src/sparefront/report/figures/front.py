@@ -46,8 +46,8 @@ def cost_breakdown(found: Findings) -> Figure:
     """By the plans' places, which spreads both ends of the front out."""
     figure, plans = style.new_figure(5), found.front
     above, below = figure.subplots(2, sharex=True, height_ratios=(3, 1.4))
-    kinds = {kind.capitalize(): plans[kind].to_numpy() for kind in COSTS}
-    kinds["Capital charge"] = found.study.settings.capital_charge * plans["investment"].to_numpy()
+    kinds = {kind.capitalize(): plans[kind].to_numpy() for kind in COSTS if kind != "ordering"}
+    kinds["Capital charge"] = found.study.capital_charge * plans["investment"].to_numpy()
     edges, base = np.arange(len(plans) + 1) + 0.5, np.zeros(len(plans))
     for (kind, cost), colour in zip(kinds.items(), (SKY, PINK, GREEN, AMBER, BLUE), strict=True):
         label = kind if cost.any() or not plans["cost"][-1] else None

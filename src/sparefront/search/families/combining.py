@@ -100,7 +100,7 @@ def _resource_cost(
     for family, task in enumerate(tasks):
         if study.needs[task.parts].any():
             level[:, task.parts] = results[task.key]["level"].to_numpy()[choice[:, family]]
-    return study.settings.capital_charge * resource_investment(study, level, np.tile(design.supplier, (len(level), 1)))
+    return study.capital_charge * resource_investment(study, level, np.tile(design.supplier, (len(level), 1)))
 
 
 def add_fronts(fronts: list[Reals]) -> tuple[Reals, Ints]:

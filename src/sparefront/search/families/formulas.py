@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sparefront.metric.vari_metric import Metric
 from sparefront.model.plans import Plans, distinct_rows, policy_groups
 from sparefront.model.units import Ints, Reals
 from sparefront.search.dominance import front_of
 from sparefront.search.families.effort import effort_of
 from sparefront.search.families.levels import best_levels, level_changes, level_values
-from sparefront.search.families.metric import Metric
 from sparefront.search.level_order import LevelOrder
 
 # Trying each change of level costs the square of a family's size. A larger one keeps those of the dynamic program.
@@ -43,7 +43,7 @@ def formula_figures(metric: Metric, plans: Plans) -> Reals:
     if (batched := np.flatnonzero(gap.any(axis=(1, 2)))).size:
         lowest = metric.figures(plans.level[batched], plans.reorder[batched] + 1)
         value = (gap[batched].sum(axis=2) * metric.study.unit_price).sum(axis=1)
-        capital = metric.study.settings.capital_charge * value
+        capital = metric.study.capital_charge * value
         figures[batched] += np.column_stack([lowest.cost.sum(axis=1) + capital, lowest.downtime.sum(axis=1)])
         figures[batched] /= 2
     return figures

@@ -6,13 +6,13 @@ the choice exact and instant on a tree, however large. Common parts are then dec
 
 import numpy as np
 
+from sparefront.metric.pipelines import summed
+from sparefront.metric.vari_metric import Metric
 from sparefront.model.study import Study
 from sparefront.model.units import DISCARD, ECHELONS, Ints, Reals
-from sparefront.search.families.metric import Metric
-from sparefront.search.families.pipelines import summed
 from sparefront.search.level_order import LEVELS, LevelOrder
 from sparefront.simulation.cores import in_threads
-from sparefront.simulation.saved import saved
+from sparefront.tables.saved import saved
 
 
 def level_values(metric: Metric, prices: Reals) -> Reals:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from sparefront.demand.bounds import target_range
 from sparefront.model.plans import Plans, policy_groups
 from sparefront.model.study import Study
 from sparefront.model.units import Ints
 from sparefront.search.families.levels import level_changes
 from sparefront.search.level_order import LevelOrder
-from sparefront.search.space import target_range
 
 # Changes to (target, reorder) at one place, and to both at a second place.
 _MOVES = np.array([(1, 1, 0), (-1, -1, 0), (0, 1, 0), (0, -1, 0), (1, 0, 0), (-1, 0, 0), (1, 1, -1), (-1, 0, 1)])

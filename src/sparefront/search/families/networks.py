@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from sparefront.metric.vari_metric import Metric
 from sparefront.model.investment import resource_investment
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.search.families.effort import effort_of
 from sparefront.search.families.levels import best_levels, fleet_level_values
-from sparefront.search.families.metric import Metric
 from sparefront.search.families.sample import sample_assemblies
-from sparefront.simulation.saved import saved
+from sparefront.tables.saved import saved
 
 Suppliers = tuple[int, ...]
 
@@ -64,7 +64,7 @@ class NetworkSearch:
             cost, downtime = figures.reshape(2, *self.level.shape)
             bought = resource_investment(self.study, self.equipped, np.tile(supplier, (len(self.prices), 1)))
             value = ((cost + self.prices[:, None] * downtime) * self.weight).sum(axis=1)
-            self.values[network] = value + self.study.settings.capital_charge * bought
+            self.values[network] = value + self.study.capital_charge * bought
         return self.values[network]
 
     def run(self, rivals: list[Suppliers]) -> dict[Suppliers, Reals]:

@@ -67,7 +67,7 @@ class PlacementSearch:
         if (key := (lowest.astype(np.int8).tobytes(), price)) not in self._known:
             level, value = best_levels(replace(self.study, lowest_level=lowest), self.level_values[[price]])
             bought = resource_investment(self.study, level, self.supplier[None])
-            self._known[key] = value[0] + self.study.settings.capital_charge * bought[0]
+            self._known[key] = value[0] + self.study.capital_charge * bought[0]
         return self._known[key]
 
     def _rank(self, price: int, placement: Placement) -> tuple[float, int]:

@@ -11,7 +11,7 @@ RESIDUE = 1e-6  # the share of the downtime that stock could remove at which a f
 def unit_costs(study: Study) -> Reals:
     """[spare] what one more unit on a shelf costs over the horizon. Where stock is free, what a removal may cost."""
     factor = study.network.holding_factor.max()
-    stock = study.settings.capital_charge * study.unit_price + study.holding_cost * factor * study.horizon_days
+    stock = study.capital_charge * study.unit_price + study.holding_cost * factor * study.horizon_days
     flow = study.unit_price + study.repair_cost.max(axis=1) + study.lane_cost.max(axis=1)
     return np.where(stock > 0, stock, np.where(flow > 0, flow, 1))[study.spares]
 

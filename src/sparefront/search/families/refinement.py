@@ -7,16 +7,16 @@ simulation clearly disagrees, and a neighbour is judged by its difference from a
 
 import numpy as np
 
+from sparefront.demand.sampling import draw_failures, stream
+from sparefront.metric.vari_metric import Metric
 from sparefront.model.plans import Plans
 from sparefront.model.units import HOURS_A_YEAR, Ints, Reals
-from sparefront.scenarios.sampling import draw_failures, stream
 from sparefront.search.families.effort import effort_of
 from sparefront.search.families.formulas import Candidates, between, corners, formula_figures
-from sparefront.search.families.metric import Metric
 from sparefront.search.families.neighbours import Neighbours
+from sparefront.simulation.batched.layout import MANY_PLANS
 from sparefront.simulation.breakdowns import FOLDS
 from sparefront.simulation.evaluator import Evaluator
-from sparefront.simulation.layout import MANY_PLANS
 
 _DOUBT = 2.0  # standard errors within which simulation does not contradict the formulas
 _DOUBT_AMONG_MANY = 3.0  # the same for neighbours, of which a hundred are tried and the luckiest would win

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from sparefront.demand.sampling import stream
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
-from sparefront.scenarios.sampling import stream
 from sparefront.search.families.prices import unit_costs
 
 
@@ -34,6 +34,6 @@ def sample_assemblies(study: Study, size: float, by_resource: bool = False) -> t
     weight[roots] = (priority > threshold) * np.maximum(1, threshold / stake)
     taken = np.unique(paths.part[below][weight[roots][root] > 0])
     sample, parts = study.subset(taken, equipment_failures=by_resource)
-    flow = sample.through_rate.sum(axis=1) + 1e-12
+    tally = sample.through_rate.sum(axis=1) + 1e-12
     of_path = weight[parts][sample.paths.part[sample.paths.steps[:, 1]]]
-    return sample, parts, np.bincount(sample.paths.part, flow * of_path) / np.bincount(sample.paths.part, flow)
+    return sample, parts, np.bincount(sample.paths.part, tally * of_path) / np.bincount(sample.paths.part, tally)

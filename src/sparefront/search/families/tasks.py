@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from sparefront.metric.vari_metric import Metric
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.search.families.designs import Design, designs_of
 from sparefront.search.families.effort import effort_of
-from sparefront.search.families.metric import Metric
 from sparefront.search.families.placements import lowest_levels
 from sparefront.search.families.prices import family_prices
 from sparefront.search.families.spacing import spaced

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sparefront.demand.bounds import target_range
 from sparefront.model.plans import Plans, policy_groups
 from sparefront.model.study import Study
 from sparefront.model.units import DISCARD, Ints
 from sparefront.search.level_order import LevelOrder
-from sparefront.search.space import target_range
 
 
 class Sections(NamedTuple):

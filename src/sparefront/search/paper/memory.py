@@ -59,9 +59,9 @@ class Memory:
         objectives = self._figures.take(entries, axis=0).reshape(len(self._spans), len(genes), 2).sum(axis=0)
 
         study = self.genome.study
-        if study.needs.any() and study.settings.capital_charge:
+        if study.needs.any() and study.capital_charge:
             bought = resource_investment(study, self.genome.sections(genes).level, self.genome.suppliers(genes))
-            objectives[:, 0] += study.settings.capital_charge * bought
+            objectives[:, 0] += study.capital_charge * bought
         return objectives
 
     def _learn(self, genes: Ints, family: Ints, plan: Ints) -> None:

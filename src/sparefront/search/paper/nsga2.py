@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 from numpy.random import Generator
 
+from sparefront.demand.sampling import stream
 from sparefront.model.failures import Failures
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
-from sparefront.scenarios.sampling import stream
 from sparefront.search.dominance import front_of
 from sparefront.search.paper.genome import Genome, row_keys
 from sparefront.search.paper.memory import Memory

@@ -2,12 +2,12 @@
 
 import polars as pl
 
+from sparefront.model import limits
+from sparefront.model.columns import COLUMNS
 from sparefront.model.schema import IMPLIED_EQUIPMENT
-from sparefront.tables import limits
 from sparefront.tables.checks.network import check_network, imply_site
 from sparefront.tables.checks.structure import count_paths, find_edges, hang_parts
 from sparefront.tables.checks.supply import INDENTURE_HINT, check_supply
-from sparefront.tables.columns import COLUMNS
 from sparefront.tables.findings import listed, quoted
 from sparefront.tables.plans import check_plan_cells, read_levels
 from sparefront.tables.table import Table
@@ -22,6 +22,8 @@ KEYS = {
     "shares": ["part", "site"],
     "resources": ["resource", "echelon"],
     "needs": ["part", "resource"],
+    "owned": ["part", "site"],
+    "installed": ["resource", "site"],
 }
 _part, _site = pl.col("part"), pl.col("site")
 

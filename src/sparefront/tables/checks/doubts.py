@@ -6,7 +6,7 @@ import polars as pl
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, HOURS_A_YEAR
 from sparefront.tables.findings import quoted
-from sparefront.tables.measures import could_be_same
+from sparefront.tables.reading.measures import could_be_same
 from sparefront.tables.table import Table
 
 _part, _price, _echelon = pl.col("part"), pl.col("unit_price"), pl.col("echelon")
@@ -40,7 +40,7 @@ def _doubt_money(study: Study, tables: dict[str, Table], is_spare: pl.Expr) -> N
         parts.warn(is_spare & holding.is_null(), "holding_cost", "is taken as 0, while other parts have a cost.")
     cause = "is ignored: downtime is weighed by the equipment that is down, and this is a part."
     parts.warn(is_spare & (pl.col("downtime_cost") != 1), "downtime_cost", cause)
-    if not (study.holding_cost.any() or (study.unit_price.any() and study.settings.capital_charge)):
+    if not (study.holding_cost.any() or (study.unit_price.any() and study.capital_charge)):
         findings.warnings.append(
             "Stock costs nothing, so more is always better. Give holding_cost, or unit_price and a capital_charge."
         )

@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from sparefront.model.limits import MOST_HUBS
 from sparefront.tables.findings import listed, quoted
-from sparefront.tables.limits import MOST_HUBS
 from sparefront.tables.table import Table
 
 _ONLY_SITE = "BASE"

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from sparefront.model import limits
 from sparefront.model.build import numbers, table_rates
 from sparefront.model.rates import own_share
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, Flags, Reals
-from sparefront.tables import limits
 from sparefront.tables.findings import quoted
 from sparefront.tables.table import Cause, Table
 

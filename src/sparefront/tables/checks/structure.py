@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import polars as pl
 
+from sparefront.model.limits import MOST_DEPTH, MOST_PATHS
 from sparefront.model.schema import IMPLIED_EQUIPMENT
-from sparefront.tables.cells import PLACEHOLDERS
 from sparefront.tables.findings import counted, listed, printable, quoted
-from sparefront.tables.limits import MOST_DEPTH, MOST_PATHS
+from sparefront.tables.reading.cells import PLACEHOLDERS
 from sparefront.tables.table import Table
 
 _parent, _child, _quantity = pl.col("parent"), pl.col("child"), pl.col("quantity")

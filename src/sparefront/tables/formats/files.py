@@ -5,12 +5,12 @@ from pathlib import Path
 import polars as pl
 
 from sparefront.errors import InputError
+from sparefront.model.limits import MOST_CELLS, MOST_FILE_BYTES, MOST_LOG_CELLS
 from sparefront.tables.findings import Findings, listed, printable
 from sparefront.tables.formats.sheet import HEADER_WITHIN_ROWS, HeaderScore, Sheet, frame_sheet
 from sparefront.tables.formats.text import read_text
 from sparefront.tables.formats.workbooks import Workbook
-from sparefront.tables.limits import MOST_CELLS, MOST_FILE_BYTES, MOST_LOG_CELLS
-from sparefront.tables.measures import squashed
+from sparefront.tables.reading.measures import squashed
 
 WORKBOOKS = (".xlsx", ".xlsm")
 FORMATS = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOKS)

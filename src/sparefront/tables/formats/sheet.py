@@ -7,7 +7,7 @@ from itertools import islice, zip_longest
 import polars as pl
 
 from sparefront.errors import InputError
-from sparefront.tables.limits import MOST_CELLS, MOST_COLUMNS
+from sparefront.model.limits import MOST_CELLS, MOST_COLUMNS
 
 SPACES = " \t\r\n\x0b\x0c\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 HEADER_WITHIN_ROWS = 200

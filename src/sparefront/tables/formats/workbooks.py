@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from sparefront.errors import InputError
+from sparefront.model.limits import MOST_CELLS, MOST_COLUMNS, MOST_FILE_BYTES
 from sparefront.tables.findings import quoted
 from sparefront.tables.formats.sheet import Sheet, grid
-from sparefront.tables.limits import MOST_CELLS, MOST_COLUMNS, MOST_FILE_BYTES
 
 _Cell = tuple[str | None, str | None]  # its text and its kind
 _LAST_ROW = 1_048_576

@@ -1,0 +1,1 @@
+"""VARI-METRIC: pipelines, expected backorders and marginal analysis. No search and no files."""

@@ -1,1 +1,0 @@
-"""The workflow's steps, from files to files. Nothing here knows of Snakemake."""

@@ -1,0 +1,1 @@
+"""Starts Snakemake, and looks after the results folder."""

@@ -1,1 +1,0 @@
-"""Poisson failures and the stock bounds that follow from them."""

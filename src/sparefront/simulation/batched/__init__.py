@@ -1,0 +1,1 @@
+"""The JAX kernel, which simulates a row of plans at once."""

@@ -1,0 +1,98 @@
+"""The jobs that turn what the searches found into merged fronts, and those into the answer."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from sparefront.analysis.details import DETAILS
+from sparefront.analysis.marks import CURRENT, current_plan
+from sparefront.analysis.validation import figures_frame, validate
+from sparefront.model.plans import Plans
+from sparefront.model.study import Study
+from sparefront.model.units import Ints
+from sparefront.search.dominance import front_of
+from sparefront.steps.job import Job
+from sparefront.steps.packed import pieces_of, read_packed, write_packed
+from sparefront.tables.plans import plans_frame
+from sparefront.tables.store import read_table, write_pieces, write_table
+
+_OBJECTIVES = ("cost", "downtime")
+
+
+def merge_fronts(
+    job: Job, found: Mapping[str, Sequence[Path]], run_fronts: Path, merged_fronts: Path, candidates: Path
+) -> None:
+    """`found` has a file for each run of each method. The candidates are the plans that go on to validation."""
+    study = job.study()
+    job.use_device()
+    job.say("Merging the fronts.")
+    runs, merged, named, chosen = [], [], [], []
+    for method, paths in sorted(found.items()):
+        plans, figures, fronts = _merge_runs(study, paths) if method == "paper" else _only_run(study, *paths)
+        digits = max(3, len(str(len(plans))))
+        names = pl.Series([f"{method}-{number:0{digits}}" for number in range(1, len(plans) + 1)])
+        figures = figures.select(pl.lit(method).alias("method"), names.alias("plan"), pl.exclude("plan"))
+        runs.append(fronts.select(pl.lit(method).alias("method"), pl.all()))
+        merged.append(figures[_front(figures, plans)])
+        named.append(figures.select("method", "plan"))
+        chosen.append(plans)
+    write_table(pl.concat(runs), run_fronts)
+    write_table(pl.concat(merged), merged_fronts)
+    write_packed(Plans.concatenate(chosen), candidates, **pl.concat(named).to_dict())
+
+
+def validate_front(
+    job: Job, candidates: Path, merged_fronts: Path, front_path: Path, plans_path: Path, validated_path: Path
+) -> None:
+    """The last file has the front, then the current plan if there is one, with the details that the analyses need."""
+    study = job.study()
+    job.use_device()
+    plans, named = read_packed(candidates)
+    names = named["plan"].to_list()
+    job.say(f"Evaluating {len(plans)} plans on {study.settings.validation_scenarios} fresh scenarios.")
+    validated = validate(study, names, plans)
+    best = _front(validated, plans)
+    front = validated.drop(DETAILS).insert_column(1, named["method"])[best]
+    write_table(front, front_path)
+    # On its own, so that an edit to it cannot show in the last digit of the front's figures.
+    today = [] if (current := current_plan(study)) is None else [validate(study, [CURRENT], current)]
+    write_table(pl.concat([validated[best], *today]), validated_path)
+
+    shown = np.isin(names, [*front["plan"], *read_table(merged_fronts)["plan"]])
+    pieces = (np.arange(len(plans))[piece][shown[piece]] for piece in pieces_of(plans))
+    frames = (plans_frame(study, [names[plan] for plan in piece], plans[piece]) for piece in pieces if len(piece))
+    write_pieces(frames, plans_path)
+
+
+def _merge_runs(study: Study, last_generations: Sequence[Path]) -> tuple[Plans, pl.DataFrame, pl.DataFrame]:
+    """The plans of the merged front, their figures, and each run's front."""
+    fronts, kept = [], []
+    for run, path in enumerate(last_generations, 1):
+        plans, objectives = read_packed(path)
+        front = _front(objectives, plans)
+        fronts.append(objectives[front].select(pl.lit(run, pl.Int64).alias("run"), *_OBJECTIVES))
+        kept.append(plans[front])
+    points, plans = pl.concat(fronts), Plans.concatenate(kept)
+    front = _front(points, plans)
+    plans = plans[front].without_closed_stock(study)
+    # Sums in another order differ in the last digit, and the merged front must be the runs' own points.
+    return plans, _search_figures(study, plans).with_columns(points[front].select(_OBJECTIVES)), points
+
+
+def _only_run(study: Study, found: Path) -> tuple[Plans, pl.DataFrame, pl.DataFrame]:
+    """All the plans stay, even those beaten on the search scenarios: the families method judged them on more."""
+    plans = read_packed(found)[0].without_closed_stock(study)
+    figures = _search_figures(study, plans)
+    order = np.lexsort((figures["downtime"], figures["cost"]))
+    plans, figures = plans[order], figures[order]
+    return plans, figures, figures[_front(figures, plans)].select(pl.lit(1, pl.Int64).alias("run"), *_OBJECTIVES)
+
+
+def _search_figures(study: Study, plans: Plans) -> pl.DataFrame:
+    return figures_frame(study, [""] * len(plans), plans, "search")
+
+
+def _front(figures: pl.DataFrame, plans: Plans) -> Ints:
+    return front_of(figures["cost"].to_numpy(), figures["downtime"].to_numpy(), plans.units)

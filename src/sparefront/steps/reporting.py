@@ -1,0 +1,101 @@
+"""The jobs that turn the front into a decision. Each imports only what it needs: JAX and seaborn are slow to load."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+import polars as pl
+
+from sparefront.analysis.contents import differences
+from sparefront.analysis.details import DETAILS
+from sparefront.analysis.drivers import driver_tables
+from sparefront.analysis.effort import examined_plans
+from sparefront.analysis.findings import FOLDER, Findings
+from sparefront.analysis.marks import CURRENT, against_current, compared_pairs, current_plan, mark_plans
+from sparefront.model.plans import Plans
+from sparefront.model.study import Study
+from sparefront.steps.job import Job
+from sparefront.steps.packed import read_packed
+from sparefront.tables.store import read_table, scan_table, write_table
+
+
+def find_drivers(job: Job, candidates: Path, validated_path: Path) -> None:
+    """Also marks the plans, and compares them. None of it takes a simulation."""
+    study, validated = job.study(), read_table(validated_path)
+    job.say("Finding what drives each plan.")
+    names = validated["plan"].to_list()
+    plans, (front, current) = _plans_by_name(study, candidates)(names), _front_and_current(validated)
+    marks = mark_plans(front, current)
+    tables = {
+        "marks": marks,
+        "current": current,
+        "against_current": against_current(front, current, marks),
+        "differences": differences(study, names, plans, compared_pairs(front, marks)),
+    }
+    _write(job, tables | driver_tables(study, validated, plans))
+
+
+def assess_plans(job: Job, candidates: Path, validated_path: Path) -> None:
+    from sparefront.analysis.risk import risk_tables
+
+    study, validated, plans = _examined(job, candidates, validated_path)
+    job.say(f"Trying bad years and other failure rates on {len(plans)} of the plans.")
+    _write(job, risk_tables(study, validated, plans))
+
+
+def try_unit_changes(job: Job, candidates: Path, validated_path: Path) -> None:
+    from sparefront.analysis.unit_changes import unit_changes
+
+    study, validated, plans = _examined(job, candidates, validated_path)
+    job.say(f"Trying one more unit, and one fewer, on {len(plans)} of the plans.")
+    _write(job, {"unit_changes": unit_changes(study, validated["plan"].to_list(), plans)})
+
+
+def _examined(job: Job, candidates: Path, validated_path: Path) -> tuple[Study, pl.DataFrame, Plans]:
+    """The plans that get the costly analyses, and their rows of the validation."""
+    study, validated = job.study(), scan_table(validated_path).drop("by_part").collect()
+    job.use_device()
+    load, marks = _plans_by_name(study, candidates), mark_plans(*_front_and_current(validated))
+    names = examined_plans(study, validated["plan"].to_list(), marks["plan"].to_list(), load)
+    return study, validated.filter(pl.col("plan").is_in(names)), load(names)
+
+
+def _front_and_current(validated: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    figures, is_current = validated.drop(DETAILS, strict=False), pl.col("plan") == CURRENT
+    return figures.filter(~is_current), figures.filter(is_current)
+
+
+def draw_figures(job: Job, candidates: Path) -> None:
+    from sparefront.report.figures import write_figures
+
+    found = Findings(job.study(), job.results)
+    write_figures(found, _plans_by_name(found.study, candidates), job.results / "figures")
+
+
+def write_documents(job: Job, candidates: Path, page: Path, workbook: Path) -> None:
+    from sparefront.report.page import write_page
+    from sparefront.report.sheets import study_sheets
+    from sparefront.report.workbook import write_workbook
+
+    found = Findings(job.study(), job.results)
+    job.say("Writing the page and the workbook.")
+    load = _plans_by_name(found.study, candidates)
+    write_page(found, load(found.figures["plan"].to_list()), page)
+    write_workbook(study_sheets(found, load(list(found.marks))), workbook)
+
+
+def _plans_by_name(study: Study, candidates: Path) -> Callable[[list[str]], Plans]:
+    """A function that gives plans of the front, and after them the current plan, by their names."""
+    plans, named = read_packed(candidates)
+    number = {name: place for place, name in enumerate(named["plan"])}
+
+    def load(names: list[str]) -> Plans:
+        chosen = plans[[number[name] for name in names if name != CURRENT]]
+        current = current_plan(study) if CURRENT in names else None
+        return chosen if current is None else Plans.concatenate([chosen, current])
+
+    return load
+
+
+def _write(job: Job, tables: Mapping[str, pl.DataFrame]) -> None:
+    for name, table in tables.items():
+        write_table(table, job.results / FOLDER / f"{name}.parquet")

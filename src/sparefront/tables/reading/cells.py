@@ -1,0 +1,188 @@
+"""From the cells under a header to ids and numbers, a column at a time."""
+
+import polars as pl
+
+from sparefront.model.columns import Column
+from sparefront.tables.findings import quoted
+from sparefront.tables.reading import measures, numbers
+from sparefront.tables.reading.headers import Heading
+from sparefront.tables.reading.numbers import Mark
+from sparefront.tables.table import Table
+
+PLACEHOLDERS = ["-", "--", "–", "—", "n/a", "n.a.", "na", "null", "none", "nan"]
+_ERRORS = r"^(#(N/A|NV|(REF|DIV/0|VALUE|NUM|NULL|SPILL|CALC|WERT|BEZUG|ZAHL)!|NAME\?)|Err:5[0-9][0-9]|####+)$"
+_text, _kind, _value = pl.col("text"), pl.col("kind"), pl.col("value")
+
+
+def usable_cells(table: Table, column: Column, kinds: pl.Series | None) -> pl.DataFrame:
+    """row, text, kind and, for what is stored as a number, value. A list has one line for each of its items."""
+    cells = table.typed.select("row", text=column.name).with_columns(kind=pl.lit(kinds, pl.String))
+    if isinstance(cells["text"].dtype, pl.List | pl.Array):
+        if column.separated and column.is_number:
+            cells = cells.explode("text", empty_as_null=True)
+        elif column.separated:
+            return cells
+    dtype = cells["text"].dtype
+    if dtype.is_numeric():
+        # By way of its shortest digits, a 32-bit 0.1 becomes the 64-bit 0.1.
+        value = (_text if dtype.is_integer() or dtype == pl.Float64 else _text.cast(pl.String)).cast(pl.Float64)
+        digits = _text.cast(pl.String).str.replace(r"\.0+$", "").replace("NaN", None)
+        return cells.with_columns(
+            value=value.fill_nan(None), text=pl.lit(None, pl.String) if column.is_number else digits
+        )
+    if dtype != pl.String:
+        cause = f"is stored as {dtype.base_type()}. Store the column as text or as numbers."
+        table.refuse(_text.is_not_null(), column.name, cause, cells)
+        cells = cells.with_columns(text=pl.lit(None, pl.String))
+
+    distinct = cells["text"].unique()
+    if distinct.str.contains_any(["#", "Err:", '="']).any() or cells["kind"].is_in(["formula", "date"]).any():
+        for where, cause in (
+            (_text.str.contains(_ERRORS), "is a spreadsheet's error. Mend the formula, or type the value."),
+            (_kind == "formula", "is a formula with no stored value. Recalculate and save it in a spreadsheet."),
+            (_kind == "date", "is a date or a time of day. Format the cell as text or a number, and type it again."),
+        ):
+            table.refuse(where, column.name, cause, cells)
+        unwrapped = _text.str.replace(r'^=" *([^"]*[^" ]) *"$', "$1")  # how exports keep leading zeros
+        cells = cells.with_columns(pl.when(~table.is_refused(column.name)).then(unwrapped))
+    if not column.is_number:
+        return cells
+    if column.separated:
+        cells = cells.with_columns(_text.str.split(">")).explode("text")
+        cells = cells.with_columns(_text.str.strip_chars())
+    stored = _kind.is_not_null()
+    return cells.with_columns(
+        value=pl.when(stored).then(_text.cast(pl.Float64, strict=False)), text=pl.when(~stored).then(_text)
+    )
+
+
+def read_ids(table: Table, column: Column, cells: pl.DataFrame) -> pl.Series:
+    if isinstance(cells["text"].dtype, pl.List | pl.Array):
+        try:
+            return cells["text"].cast(pl.List(pl.String))
+        except pl.exceptions.PolarsError:
+            table.refuse(_text.is_not_null(), column.name, "is not a list of ids.", cells)
+            return pl.repeat(None, len(cells), dtype=pl.String, eager=True)
+    if column.kind == "id":
+        if cells["text"].unique().str.contains(r"\p{Cc}").any():
+            cause = "has a line break or a control character in it. Take that out."
+            table.refuse(_text.str.contains(r"\p{Cc}"), column.name, cause, cells)
+        if cells["kind"].is_not_null().any():
+            cause = "is stored as a number too long to keep its digits. Format the column as text, and type it again."
+            table.refuse(_kind.is_not_null() & _text.str.contains(r"e\+|[0-9]{16}\.0"), column.name, cause, cells)
+    return cells["text"]
+
+
+def with_readings(cells: pl.DataFrame) -> pl.DataFrame:
+    if cells["text"].is_null().all():
+        return cells.with_columns(point=pl.lit(None, pl.Float64), comma=pl.lit(None, pl.Float64), unit=_text)
+    return cells.hstack(numbers.readings(cells["text"]))
+
+
+def read_numbers(
+    table: Table, heading: Heading, cells: pl.DataFrame, file_marks: set[Mark], separator: str | None
+) -> pl.Series:
+    """`cells` come with their readings. `file_marks` are the decimal marks that the file's columns show."""
+    column = heading.column
+    if cells["text"].is_not_null().any():
+        # Where a blank stands for 1, a dash more likely means "none" than that.
+        is_blank = _text.str.to_lowercase().is_in([] if column.default or column.separated else PLACEHOLDERS)
+        cause = "is not a number. Write one such as 1234.5" + ("." if column.required else ", or leave the cell blank.")
+        unread = _text.is_not_null() & pl.col("point").is_null() & pl.col("comma").is_null()
+        table.refuse(unread & ~is_blank, column.name, cause, cells)
+        mark = _decimal_mark(table, column.name, cells, file_marks, separator)
+        cells = cells.with_columns(value=pl.coalesce("value", mark))
+    cells = cells.with_columns(value=_converted(table, heading, cells) + 0.0)
+    _refuse_out_of_range(table, column, cells)
+    value = pl.when(~table.is_refused(column.name)).then(_value)
+    if column.separated:
+        lists = cells.group_by("row", maintain_order=True).agg(value.alias("value"))
+        return lists.select(pl.when(_value.list.drop_nulls().list.len() > 0).then(_value)).to_series()
+    return cells.select(value.cast(pl.Int64 if column.whole else pl.Float64, strict=False)).to_series()
+
+
+def _decimal_mark(table: Table, name: str, cells: pl.DataFrame, file_marks: set[Mark], separator: str | None) -> Mark:
+    shown = numbers.marks_shown([cells])
+    if len(shown) == 2:
+        counts = {mark: cells.filter(numbers.needs(mark)) for mark in shown}
+        usual, odd = sorted(shown, key=lambda mark: (-len(counts[mark]), counts[mark]["row"][0]))
+        row = counts[usual]["row"][0]
+        cause = f"has a decimal {odd}, but {table.cell(row, name)} in row {row} has a decimal {usual}. Use one of them."
+        table.refuse(numbers.needs(odd), name, cause, cells)
+        return usual
+    if len(shown or file_marks) == 1:
+        return next(iter(shown or file_marks))
+
+    twofold = pl.col("point") != pl.col("comma")
+    has_comma = cells.select((twofold & _text.str.contains(",")).any()).item()
+    has_point = cells.select((twofold & _text.str.contains(r"\.")).any()).item()
+    # A file is separated by semicolons because its commas are decimal, and by commas because they are not.
+    mark: Mark = "comma" if separator == ";" else "point"
+    against = has_point if separator == ";" else has_comma and separator != ","
+    if not has_point and cells["unit"].is_in(["£", "$"]).any():  # nobody writes £1,200 for a pound and a fifth
+        mark, against = "point", False
+    if file_marks or against:
+        table.refuse(
+            twofold,
+            name,
+            lambda row: (
+                f"could be {row['point']:.12g} or {row['comma']:.12g}, and the file does not show which. "
+                "Write it without a thousands mark, or with one more decimal."
+            ),
+            cells,
+        )
+    elif has_comma or separator != ",":
+        table.warn(twofold, name, lambda row: f"is read as {row[mark]:.12g}, with a decimal {mark}.", cells)
+    return mark
+
+
+def _converted(table: Table, heading: Heading, cells: pl.DataFrame) -> pl.Series:
+    """The values in the model's unit, from the header's unit or the cells' own."""
+    column, base = heading.column, heading.factor or 1
+    units = {unit: measures.words(unit) for unit in cells["unit"].drop_nulls().unique(maintain_order=True)}
+    if column.kind.startswith("money"):
+        _refuse_currencies(table, heading, cells, units)
+    if column.kind != "fraction":
+        table.refuse(_kind == "percent", column.name, f"is formatted as a percentage. {column.meaning}", cells)
+    if not units and base == 1:
+        return cells["value"]
+
+    own = {unit: measures.factor(column.kind, said) for unit, said in units.items()}
+    if column.kind == "money a day":  # £5 under "per year" repeats the currency and leaves the period
+        own |= {unit: base for unit, said in units.items() if measures.factor("money", said) == 1}
+    stated, factor = pl.col("unit").is_not_null(), pl.col("factor")
+    by_unit = pl.col("unit").replace_strict(own, default=None, return_dtype=pl.Float64) if own else pl.lit(None)
+    cells = cells.with_columns(factor=pl.when(stated).then(by_unit).when(_kind == "percent").then(1.0).otherwise(base))
+    cause = f"is not a number in a unit of {column.name}. The units are: {measures.EXAMPLES[column.kind]}."
+    table.refuse(factor.is_null(), column.name, cause, cells)
+    bare = ~stated & _value.is_not_null() & _kind.ne_missing("percent")
+    if column.kind == "fraction":
+        if base != 1 and cells.select(_value.filter(bare).max() <= 1).item():
+            cause = (
+                "could be a fraction or a percentage: no value exceeds 1. Add % to each, or take it from the header."
+            )
+            table.refuse(bare & (_value > 0), column.name, cause, cells)
+    elif heading.unit:
+        table.refuse(factor != base, column.name, "is in another unit than its header. Use one unit.", cells)
+    elif any(value not in (1, None) for value in own.values()):
+        table.refuse(bare, column.name, "has no unit, while others in the column have one. Give it one.", cells)
+    return numbers.scaled(cells["value"], cells["factor"].fill_null(1))
+
+
+def _refuse_currencies(table: Table, heading: Heading, cells: pl.DataFrame, units: dict[str, list[str]]) -> None:
+    named = {unit: money for unit, said in units.items() if (money := measures.currency(said))}
+    if first := measures.currency(heading.unit) or next(iter(named.values()), None):
+        table.findings.currencies.setdefault(first, f"{table.place}, column {quoted(heading.text)}")
+        others = [unit for unit, money in named.items() if not measures.could_be_same(money, first)]
+        cause = f"is not in {first}, as the rest of the column is. Convert it: a study has one currency."
+        table.refuse(pl.col("unit").is_in(others), heading.column.name, cause, cells)
+
+
+def _refuse_out_of_range(table: Table, column: Column, cells: pl.DataFrame) -> None:
+    low = "is negative. Give 0 or more." if column.least == 0 else f"is too small. The least is {column.least:g}."
+    high = f"is too large. The most is {column.most:,.0f}"
+    high += {"days": " days (100 years).", "fraction": ". For a percentage, add %."}.get(column.kind, ".")
+    outside = ~_value.is_between(column.least, column.most)
+    table.refuse(outside, column.name, lambda row: low if row["value"] < column.least else high, cells)
+    if column.whole:
+        table.refuse(_value.floor() != _value, column.name, "is not a whole number. Give one.", cells)

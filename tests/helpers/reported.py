@@ -1,0 +1,95 @@
+"""Results folders for given plans, made by the workflow's own steps without a search, and a study of awkward names."""
+
+import os
+from types import SimpleNamespace
+
+import polars as pl
+from filelock import FileLock
+
+from helpers.generated import study_of
+from sparefront.steps import reporting
+from sparefront.steps.comparing import compare_runs
+from sparefront.steps.merging import merge_fronts, validate_front
+from sparefront.steps.packed import write_packed
+from sparefront.tables.plans import read_plans
+from sparefront.tables.store import read_study, write_study
+
+MARKUP, FORMULA, MATH, DIGITS, UMLAUT = PARTS = ["</script><b>", "=1+1", "$x^{$", "00123", "Ölfilter"]
+NAMES = {MARKUP: "<r>@SUM(A1)</r>", FORMULA: '+cmd "a", [red]b', DIGITS: "_x0041_ {{ 7*7 }}"}
+MACHINE, DEPOT, HUB, NORTH, SOUTH, BENCH = "<i>Truck", "-Depot", "Hub & co", "$a$", "007", "=Bench"
+PRICES = dict(zip(PARTS, [900, 400, 250, 120, 35.5], strict=True))
+
+
+def report_on(study, plans, out, figures=True):
+    write_study(study, out)
+    job = SimpleNamespace(results=out, study=lambda: read_study(out), use_device=lambda: None, say=lambda news: None)
+    found, candidates, validated = (out / f"{name}.parquet" for name in ("found", "candidates", "validated"))
+    runs, merged = out / "run_fronts.parquet", out / "merged_fronts.parquet"
+    write_packed(plans, found)
+    merge_fronts(job, {"families": [found]}, runs, merged, candidates)
+    validate_front(job, candidates, merged, out / "front.parquet", out / "plans.parquet", validated)
+    compare_runs(runs, [], out / "hypervolume.parquet", out / "convergence.parquet")
+    reporting.find_drivers(job, candidates, validated)
+    reporting.assess_plans(job, candidates, validated)
+    reporting.try_unit_changes(job, candidates, validated)
+    reporting.write_documents(job, candidates, out / "report.html", out / "results.xlsx")
+    if figures:
+        reporting.draw_figures(job, candidates)
+    return out
+
+
+def plan_rows(name, targets, level, south_supplier):
+    """`targets` by site, the same for every part. `level` is that of the one part that can be repaired."""
+    suppliers = {DEPOT: None, HUB: DEPOT, NORTH: DEPOT, SOUTH: south_supplier}
+    return [
+        {
+            "plan": name,
+            "part": part,
+            "site": site,
+            "target": targets.get(site, 0),
+            "reorder": 0 if targets.get(site) == 3 else targets.get(site, 0) - 1,
+            "level": level if part == MARKUP else "discard",
+            "supplier": supplier,
+        }
+        for part in PARTS
+        for site, supplier in suppliers.items()
+    ]
+
+
+def awkward_study():
+    lanes = [(HUB, DEPOT, 3), (NORTH, DEPOT, 4), (SOUTH, DEPOT, 6), (SOUTH, HUB, 2)]
+    spares = [
+        {"part": part, "name": NAMES.get(part), "unit_price": price, "holding_cost": price / 2000}
+        | {"failures_per_year": 4, "lead_days": 30}
+        for part, price in PRICES.items()
+    ]
+    return study_of(
+        {"warmup_days": 60, "capital_charge": 0.5, "scenarios": 10, "validation_scenarios": 40},
+        parts=[{"part": MACHINE}, *spares],
+        structure=[{"parent": MACHINE, "child": part} for part in PARTS],
+        sites=[{"site": site, "echelon": e} for site, e in {DEPOT: 3, HUB: 2, NORTH: 1, SOUTH: 1}.items()],
+        lanes=[{"site": site, "supplier": supplier, "days": days, "cost": 5} for site, supplier, days in lanes],
+        fleet=[{"equipment": MACHINE, "site": site, "count": 5} for site in (NORTH, SOUTH)],
+        repairs=[{"part": MARKUP, "echelon": echelon, "days": 20, "cost": 100} for echelon in (1, 3)],
+        resources=[{"resource": BENCH, "echelon": 1, "cost": 300}, {"resource": BENCH, "echelon": 3, "cost": 200}],
+        needs=[{"part": MARKUP, "resource": BENCH}],
+        current=plan_rows("today", {DEPOT: 4}, "3", DEPOT),
+    )
+
+
+def awkward_results(tmp_path_factory):
+    """Made once for all the test processes. Tests must not change it."""
+    base = tmp_path_factory.getbasetemp()
+    out = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "awkward"
+    with FileLock(out.with_suffix(".lock")):
+        if not (out / "figures" / "network.svg").exists():
+            study = awkward_study()
+            rows = [
+                *plan_rows("a", {}, "3", DEPOT),
+                *plan_rows("b", {DEPOT: 1}, "3", DEPOT),
+                *plan_rows("c", {NORTH: 1, SOUTH: 1}, "3", DEPOT),
+                *plan_rows("d", {DEPOT: 1, NORTH: 1, SOUTH: 1}, "1", DEPOT),
+                *plan_rows("e", {DEPOT: 3, HUB: 1, NORTH: 2, SOUTH: 2}, "1", HUB),
+            ]
+            report_on(study, read_plans(study, pl.DataFrame(rows))[1], out)
+    return out

@@ -1,0 +1,123 @@
+"""The workbook, the figures and the words."""
+
+from xml.etree import ElementTree
+
+import fastexcel
+import openpyxl
+import polars as pl
+import pytest
+from helpers.reported import BENCH, DEPOT, FORMULA, MARKUP, NAMES, NORTH, PARTS, PRICES, SOUTH, awkward_results
+from helpers.running import table
+from matplotlib.image import imread
+
+from sparefront.report import workbook
+from sparefront.report.sheets import Sheet
+from sparefront.report.wording import amount, percent
+
+FIGURES = ("front", "runs", "convergence", "cost_breakdown", "downtime_drivers", "network")
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    return awkward_results(tmp_path_factory)
+
+
+@pytest.fixture(scope="module")
+def book(out):
+    return openpyxl.load_workbook(out / "results.xlsx")
+
+
+def rows_of(sheet):
+    headings, *rows = sheet.values
+    return [dict(zip(headings, row, strict=True)) for row in rows]
+
+
+def texts(path):
+    return [node.text for node in ElementTree.parse(path).iter("{http://www.w3.org/2000/svg}text")]
+
+
+def test_the_workbook_has_the_front_as_numbers(out, book):
+    front, rows = table(out / "front.parquet"), rows_of(book["Front"])
+    assert [row["Plan"] for row in rows] == front["plan"].to_list()
+    for heading, figure in {
+        "Cost": "cost",
+        "Investment": "investment",
+        "Downtime high (days)": "downtime_high",
+    }.items():
+        assert [row[heading] for row in rows] == pytest.approx(front[figure].to_list())
+    for sheet in book:
+        assert sheet.freeze_panes == "B2"
+        for cell in (cell for row in sheet.iter_rows(min_row=2) for cell in row if cell.value is not None):
+            assert cell.data_type == "s" or (cell.data_type == "n" and cell.number_format != "General")
+
+
+def test_each_marked_plan_has_its_stock_levels_resources_and_drivers(out, book):
+    plans, front = table(out / "plans.parquet"), table(out / "front.parquet")
+    marked = front.join(table(out / "analysis" / "marks.parquet"), "plan", "semi")
+    assert len(marked) >= 3 and "Stock current" in book
+    for plan in marked.iter_rows(named=True):
+        name, own = plan["plan"], plans.filter(plan=plan["plan"])
+        stock = rows_of(book[f"Stock {name}"])
+        listed = {(row["Part"], row["Site"], row["Target"], row["Reorder"]) for row in stock}
+        assert listed == set(own.filter(pl.col("target") > 0).select("part", "site", "target", "reorder").rows())
+        assert all(row["Value"] == PRICES[row["Part"]] * row["Target"] for row in stock)
+        levels = {row["Part"]: row[f"Level in {name}"] for row in rows_of(book["Repair levels"])}
+        assert levels == dict(own.select("part", "level").rows())
+        bought = [row for row in rows_of(book["Resources"]) if row["Plan"] == name]
+        sites = [DEPOT] if levels[MARKUP] == "3" else [NORTH, SOUTH]
+        assert [(row["Resource"], row["Site"], row["Parts"]) for row in bought] == [(BENCH, s, MARKUP) for s in sites]
+        assert sum(row["Value"] for row in stock) + sum(row["Price"] for row in bought) == plan["investment"]
+        downtime = [row["Downtime (days)"] for row in rows_of(book["Drivers by part"]) if row["Plan"] == name]
+        assert sum(downtime) == pytest.approx(plan["downtime"]) and downtime == sorted(downtime, reverse=True)
+
+
+def test_names_stand_in_the_workbook_as_typed(out):
+    levels = fastexcel.read_excel(out / "results.xlsx").load_sheet("Repair levels").to_polars()
+    assert dict(levels.select("Part", "Name").rows()) == {part: NAMES.get(part) for part in PARTS}
+
+
+def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "_MOST_ROWS", 2)
+    workbook.write_workbook([Sheet("Stock", pl.DataFrame({"Target": [1, 2, 3]}))], tmp_path / "book.xlsx")
+    sheets = {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(tmp_path / "book.xlsx")}
+    assert sheets == {"Stock": [("Target",), (1,), (2,)], "Stock (2)": [("Target",), (3,)]}
+
+
+def test_names_stand_in_the_figures_as_typed(out):
+    drivers = texts(out / "figures" / "downtime_drivers.svg")
+    assert {"$x^{$", "Ölfilter", NORTH, SOUTH, f"{MARKUP} ({NAMES[MARKUP]})", f"{FORMULA} ({NAMES[FORMULA]})"} < set(
+        drivers
+    )
+    assert {DEPOT, NORTH, SOUTH} < set(texts(out / "figures" / "network.svg"))
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_a_run_draws_each_figure_with_units(finished, name):
+    units = {"convergence": "% of hypervolume", "network": "units, worth", "downtime_drivers": "Downtime (days)"}
+    path = finished / "out" / "figures" / name
+    assert units.get(name, "Cost (currency units over 365 days)") in " ".join(texts(path.with_suffix(".svg")))
+    assert imread(path.with_suffix(".png")).std() > 0.02
+
+
+def test_the_answer_comes_first_and_compares_with_the_current_plan(out, book):
+    marks = dict(table(out / "analysis" / "marks.parquet").rows())
+    front, today = table(out / "front.parquet"), table(out / "analysis" / "current.parquet").row(0, named=True)
+    balanced, same_cost, same_downtime = (
+        front.filter(plan=marks[mark]).row(0, named=True) for mark in ("balanced", "same cost", "same downtime")
+    )
+    assert today["investment"] == 4 * sum(PRICES.values()) + 200
+    page = (out / "report.html").read_text(encoding="utf-8").partition("Choose a plan")[0]
+    summary = " ".join(str(row[0]) for row in book["Summary"].values)
+    for words in (
+        f"{balanced['plan']}, costs {balanced['cost']:,.0f} over 365 days",
+        f"investment of {balanced['investment']:,.0f}",
+        f"{same_cost['plan']} has {100 - 100 * same_cost['downtime'] / today['downtime']:.3g}% less downtime",
+        f"saving {today['cost'] - same_downtime['cost']:,.0f}.",
+    ):
+        assert words in page and words in summary
+
+
+def test_numbers_in_words():
+    values = [0, 1e-12, 0.012345, 1.5, 45.67, 100, 7890.4, -250, 12_344_000, 2.5e9]
+    assert list(map(amount, values)) == ["0", "0", "0.0123", "1.5", "45.7", "100", "7,890", "-250", "12.34M", "2.5B"]
+    assert list(map(percent, [0, 0.9512, 0.9951, 0.99996, 1])) == ["0.0%", "95.1%", "99.51%", "99.9960%", "100%"]

@@ -1,0 +1,225 @@
+"""The families method: its formulas, its sums of fronts, and its answers where the best one is known."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+import pytest
+from helpers.brute_force import assert_in_search_space
+from helpers.generated import random_study, study_of
+from helpers.places import CASES, STUDIES
+from helpers.searching import assert_no_worse, method_front, task_keys, validated
+from scipy.stats import nbinom, poisson
+
+from sparefront.metric.backorders import best_shelf, shelf_at
+from sparefront.metric.vari_metric import Metric
+from sparefront.model.build import build_study
+from sparefront.search.families import choose_designs, combining, family_tasks, search_family
+from sparefront.search.families.combining import add_fronts
+from sparefront.search.families.sample import sample_assemblies
+from sparefront.tables.loading import load_study
+from sparefront.tables.plans import read_plans
+from sparefront.tables.saved import saving_in
+
+FIVE_BASES = CASES / "five-bases"
+COUNTS = np.arange(2000)
+PIPELINES = [(0.02, 0), (1.5, 0), (1.5, 0.9), (8, 20), (40, 0), (300, 0), (300, 450)]  # mean, and variance less mean
+
+
+def chances(mean, excess):
+    return nbinom.pmf(COUNTS, mean**2 / excess, mean / (mean + excess)) if excess else poisson.pmf(COUNTS, mean)
+
+
+def backorders(mean, excess, stock, power=1):
+    return np.maximum(COUNTS - stock[:, None], 0) ** power @ chances(mean, excess)
+
+
+@pytest.mark.parametrize(("mean", "excess"), PIPELINES)
+def test_a_shelf_follows_the_distribution_of_its_pipeline(mean, excess):
+    stock = np.arange(int(mean + 4 * np.sqrt(mean + excess)) + 2)
+    shelf, first = shelf_at(np.array(float(mean)), np.array(float(excess)), stock), backorders(mean, excess, stock)
+    close = {"rel": 1e-4, "abs": 1e-5}
+    assert shelf.backorders == pytest.approx(first, **close)
+    assert shelf.excess + shelf.backorders == pytest.approx(backorders(mean, excess, stock, 2) - first**2, 1e-4, 1e-3)
+    assert shelf.empty == pytest.approx((stock[:, None] <= COUNTS) @ chances(mean, excess), **close)
+    assert shelf.last_unit == pytest.approx(np.append(0, chances(mean, excess))[stock], **close)
+
+
+@pytest.mark.parametrize(("mean", "excess"), PIPELINES)
+@pytest.mark.parametrize(("price", "least", "most"), [(0.5, 0, 500), (3, 0, 500), (900, 0, 500), (3, 2, 4)])
+def test_marginal_analysis_finds_the_cheapest_stock(mean, excess, price, least, most):
+    stock, one = np.arange(least, most + 1), np.ones((1, 1))
+    shelf = best_shelf(mean * one, excess * one, (one, price * one, 0 * one), least * one, most * one)
+    assert shelf.stock.item() == stock[(stock + price * backorders(mean, excess, stock)).argmin()]
+
+
+def test_the_formulas_give_the_backorders_of_sherbrookes_five_bases():
+    """VARI-METRIC is exact if the bases hold nothing, and otherwise close. The study rounds his times to hours."""
+    study = load_study(FIVE_BASES)
+    names, plans = read_plans(study, FIVE_BASES / "plans.csv")
+    expected = dict(pl.read_csv(FIVE_BASES / "expected.csv").rows())
+    downtime = Metric(study, plans.supplier[0]).figures(plans.level, plans.target).downtime.sum(axis=1)
+    for name, days in zip(names, downtime, strict=True):
+        assert days / study.horizon_days == pytest.approx(expected[name], rel=1e-3 if "base0" in name else 0.01)
+    hours = 0.2 * 100 + 0.8 * (100 + 153 + 100)  # a repair at the base, or one at the depot and both trips
+    assert downtime[names.index("depot0-base0")] / study.horizon_days == pytest.approx(101.616 * hours / 8760)
+
+
+def random_front(rng, points):
+    steps = rng.integers(1, 7, (points, 2)).cumsum(axis=0)
+    return np.column_stack([steps[:, 0], steps[::-1, 1]]).astype(float)
+
+
+def undominated(points):
+    front = []
+    for cost, downtime in sorted(points):
+        if not front or downtime < front[-1][1]:
+            front.append((cost, downtime))
+    return np.array(front)
+
+
+def assert_sums_of_choices(fronts, figures, choice):
+    assert figures == pytest.approx(sum(front[own] for front, own in zip(fronts, choice.T, strict=True)))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_added_fronts_equal_brute_force(seed):
+    """Whole numbers this small are too far apart for any to be thinned out."""
+    rng = np.random.default_rng(seed)
+    fronts = [random_front(rng, rng.integers(1, 6)) for _ in range(1 + seed % 5)]
+    figures, choice = add_fronts(fronts)
+    assert figures.tolist() == undominated(tuple(sum(points)) for points in itertools.product(*fronts)).tolist()
+    assert_sums_of_choices(fronts, figures, choice)
+
+
+def test_many_added_fronts_are_near_the_best_at_every_price():
+    rng = np.random.default_rng(0)
+    fronts = [random_front(rng, rng.integers(1, 9)) * rng.lognormal(size=2) for _ in range(150)]
+    figures, choice = add_fronts(fronts)
+    assert_sums_of_choices(fronts, figures, choice)
+    for price in np.geomspace(1e-3, 1e3, 25):
+        best = sum((front @ [1, price]).min() for front in fronts)
+        assert (figures @ [1, price]).min() == pytest.approx(best, rel=0.005)
+
+
+@pytest.mark.parametrize(("seed", "parts"), [(0, 4), (1, 10), (2, 22)])
+def test_on_one_site_every_budget_is_within_two_percent_of_the_knapsack(seed, parts):
+    """By Palm's theorem a part's pipeline is Poisson, so both sides are judged by their exact backorders."""
+    rng = np.random.default_rng(seed)
+    price, rate, days = rng.integers(1, 60, parts), rng.uniform(1, 25, parts), rng.integers(10, 80, parts)
+    rows = [
+        {"part": f"P{n:02}", "unit_price": price[n], "failures_per_year": rate[n], "lead_days": days[n]}
+        for n in range(parts)
+    ]
+    structure = [{"parent": "Z", "child": row["part"]} for row in rows]
+    study = study_of({"seed": seed}, parts=[*rows, {"part": "Z"}], structure=structure)
+    short = np.array([backorders(mean, 0, np.arange(100)) for mean in rate * days / 365])  # [part, stock]
+
+    least = np.zeros(15 * price.sum())  # [budget]
+    for unit, own in zip(price, short, strict=True):
+        bought = [np.append(np.full(stock * unit, np.inf), least)[: len(least)] + own[stock] for stock in range(30)]
+        least = np.min(bought, axis=0)
+    budgets = np.arange(np.flatnonzero(least <= 0.05 * least[0])[0] + 1)
+
+    front = validated(study, method_front(study))
+    target, reorder = front.target[:, :parts, 0], front.reorder[:, :parts, 0]
+    # Under batch orders the position is uniform between the reorder point and the target.
+    ours = [
+        sum(own[low + 1 : high + 1].mean() for own, low, high in zip(short, *policy, strict=True))
+        for policy in zip(reorder, target, strict=True)
+    ]
+    affordable = np.where(target @ price <= budgets[:, None], ours, np.inf).min(axis=1)
+    assert (affordable / least[budgets]).max() <= 1.02
+
+
+def test_no_worse_than_exhaustive_on_fresh_scenarios():
+    study = load_study(STUDIES / "tiny")
+    assert_no_worse(study, method_front(study), method_front(study, "exhaustive"))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_plans_are_distinct_and_inside_the_search_space(seed):
+    effort = "normal" if seed % 4 == 0 else "quick"
+    study = random_study(seed, echelons=1 + seed % 3, bases=3, families={"effort": effort})
+    plans = method_front(study)
+    assert 0 < len(plans) == len(plans.distinct()[0])
+    assert_in_search_space(study, plans)
+
+
+@pytest.mark.parametrize(
+    "zeroed",
+    [
+        {"parts": ["unit_price", "holding_cost"]},
+        {"parts": ["unit_price", "holding_cost"], "repairs": ["cost"], "lanes": ["cost"], "resources": ["cost"]},
+        {"parts": ["lead_days"], "repairs": ["days"], "lanes": ["days"]},
+        {"parts": ["failures_per_year"]},
+        {"parts": ["downtime_cost"]},
+    ],
+    ids=["free stock", "nothing costs", "nothing takes time", "nothing fails", "free downtime"],
+)
+def test_studies_full_of_zeros_have_a_front(zeroed):
+    study = random_study(3, spares=4, echelons=3, bases=3, resources=1, families={"effort": "quick"})
+    tables = {name: study.tables[name].with_columns(pl.col(columns) * 0) for name, columns in zeroed.items()}
+    study = build_study(study.tables | tables, study.settings)
+    plans = method_front(study)
+    assert len(plans)
+    assert_in_search_space(study, plans)
+
+
+@pytest.mark.parametrize("column", ["unit_price", "failures_per_year", "lead_days"])
+def test_a_family_does_not_notice_an_edit_to_another(column):
+    study = load_study(STUDIES / "tiny", {"families.effort": "quick", "warmup_days": 180})  # auto follows every part
+    doubled = pl.col(column) * pl.when(pl.col("part") == "RADIO").then(2).otherwise(1)
+    edited = build_study(study.tables | {"parts": study.tables["parts"].with_columns(doubled)}, study.settings)
+    before, after = task_keys(study), task_keys(edited)
+    assert before["PUMP"] == after["PUMP"] and not before["RADIO"] & after["RADIO"]
+    one, other = (
+        next(task for task in family_tasks(own, choose_designs(own)) if task.key == min(before["PUMP"]))
+        for own in (study, edited)
+    )
+    assert search_family(one).equals(search_family(other))
+
+
+def test_networks_are_valued_again_only_if_their_sample_has_changed(tmp_path, monkeypatch):
+    study = load_study(STUDIES / "test-benches", {"families.effort": "quick"})
+    study = build_study(study.tables | {"needs": study.tables["needs"].clear()}, study.settings)
+    sampled, stocked, stock = set(sample_assemblies(study, 100)[0].parts), [], Metric.stock
+    monkeypatch.setattr(Metric, "stock", lambda *given: stocked.append(1) or stock(*given))
+
+    def rerun(part):
+        dearer = replace(study, unit_price=study.unit_price * np.where(np.array(study.parts) == part, 1.01, 1))
+        stocked.clear()
+        with saving_in(tmp_path, "1"):
+            return choose_designs(dearer), len(stocked)
+
+    first, networks = rerun("")
+    outside, inside = rerun(max(set(study.parts) - sampled)), rerun(max(sampled))
+    assert outside[0].equals(first) and (outside[1], inside[1]) == (0, networks) and networks > 1
+
+
+@pytest.mark.parametrize("setting", [{"seed": 1}, {"capital_charge": 0.3}, {"min_stock": 1}, {"stock_by": "site"}])
+def test_a_setting_that_can_change_a_result_changes_its_key(setting):
+    study = load_study(STUDIES / "tiny")
+    changed = replace(study, settings=study.settings.model_copy(update=setting))
+    assert not task_keys(study)["PUMP"] & task_keys(changed)["PUMP"]
+
+
+def test_a_large_fleet_takes_the_best_plan_at_fixed_prices_whatever_another_family_does():
+    rng, units = np.random.default_rng(0), np.arange(25)
+    fronts = [np.column_stack([rng.lognormal(6, 1.5) * units, rng.lognormal(3) * 0.5**units]) for _ in range(250)]
+
+    def front_of_sums(fronts):
+        ((figures, choice),) = combining._on_the_ladder([fronts])
+        kept = combining._best_on_each_rung(figures, 1)
+        return figures[kept], choice[kept]
+
+    figures, choice = front_of_sums(fronts)
+    assert 100 < len(figures) <= 400
+    assert not choice[0].any()
+    for price in (100, 1e4, 1e6):
+        least = sum((front @ [1, price]).min() for front in fronts)
+        assert (figures @ [1, price]).min() == pytest.approx(least, rel=1e-9)
+    others = front_of_sums([fronts[0] * [1.5, 1], *fronts[1:]])[1][:, 1:]
+    assert len({row.tobytes() for row in others} - {row.tobytes() for row in choice[:, 1:]}) <= 2
+    assert combining._best_on_each_rung(combining._on_the_ladder([fronts[:1]])[0][0], 1) is None

@@ -1,0 +1,214 @@
+"""The evaluator against the plain simulator."""
+
+from dataclasses import replace
+from itertools import count
+from types import SimpleNamespace
+
+import jax
+import numpy as np
+import pytest
+from helpers.generated import random_failures, random_plans, random_study, study_of
+from helpers.plain_simulator import plain_figures, plain_tallies
+
+from sparefront.demand.sampling import draw_failures
+from sparefront.errors import InputError
+from sparefront.model.figures import COSTS
+from sparefront.simulation import by_family, cores, device, evaluator
+from sparefront.simulation.batched import blocks, compiled, kernel, layout, tiles
+from sparefront.simulation.by_family import family_breakdowns, family_tallies
+from sparefront.simulation.evaluator import Evaluator
+from sparefront.tables.saved import saving_in
+
+
+def same(ours, plain):
+    np.testing.assert_allclose(ours, plain, rtol=1e-11, atol=1e-8)
+
+
+def case(seed, **options):
+    study = random_study(seed, **options)
+    return study, random_plans(study, seed), random_failures(study, seed)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_figures_equal_the_plain_simulator(seed):
+    study, plans, failures = case(seed, bases=3)
+    ours = Evaluator(study, failures).figures(plans)
+    for name, plain in plain_figures(study, plans, failures).items():
+        same(ours[name], plain)
+
+
+@pytest.mark.parametrize("by", [("scenario",), ("part",), ("family", "scenario"), ("scenario", "part")])
+@pytest.mark.parametrize("seed", range(5))
+def test_breakdowns(seed, by):
+    study, plans, failures = case(seed, bases=3)
+    same(Evaluator(study, failures, by).tallies(plans).values, plain_tallies(study, plans, failures, by))
+
+
+@pytest.mark.parametrize("by", [("base",), ("equipment",), ("part", "base", "equipment")])
+@pytest.mark.parametrize("seed", range(5))
+def test_downtime_by_place(seed, by):
+    study, plans, failures = case(seed, bases=3)
+    ours = Evaluator(study, failures, by).tallies(plans).values
+    same(ours[len(COSTS) :], plain_tallies(study, plans, failures, by)[len(COSTS) :])
+    same(ours.reshape(len(ours), len(plans), -1).sum(axis=-1), plain_tallies(study, plans, failures))
+
+
+def test_folds_are_means_of_their_scenarios():
+    study = random_study(2, bases=3)
+    plans, failures = random_plans(study, 2), random_failures(study, 2, scenarios=32, most=6)
+    plain = plain_tallies(study, plans, failures, ["scenario"])
+    same(Evaluator(study, failures, ["fold"]).tallies(plans).values, (plain[..., :16] + plain[..., 16:]) / 2)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_periods(seed):
+    study, plans, failures = case(seed, bases=3, horizon_days=30)
+    ours = Evaluator(study, failures, ["period", "part"]).tallies(plans).values
+    for period in range(10):
+        start = study.warmup_hours + period * 3 * 24
+        plain = plain_tallies(study, plans, failures, ["part"], window=(start, start + 3 * 24))
+        same(ours[len(COSTS) :, :, period], plain[len(COSTS) :])
+    same(ours.sum(axis=2), plain_tallies(study, plans, failures, ["part"]))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_each_family_may_have_its_own_network(seed):
+    study, plans, failures = case(seed, bases=3, echelons=3, spares=7)
+    supplier = np.repeat(plans.supplier[:, None], len(study.parts), axis=1)
+    supplier[:, study.families[0]] = supplier[::-1, study.families[0]]
+    mixed = Evaluator(study, failures, ["family"]).tallies(replace(plans, supplier=supplier)).values
+    turned = replace(plans, supplier=plans.supplier[::-1])
+    same(mixed[..., 0], plain_tallies(study, turned, failures, ["family"])[..., 0])
+    same(mixed[..., 1:], plain_tallies(study, plans, failures, ["family"])[..., 1:])
+
+
+def test_a_thousand_removals_of_one_part():
+    study = random_study(3, spares=3, echelons=3, bases=3, horizon_days=200)
+    study = replace(study, rate=study.rate * 1400 / study.expected_removals[study.spares].max())
+    failures, plans = draw_failures(study, "search", 1), random_plans(study, 3, count=4, most=30)
+    assert len(failures) > 1000
+    same(Evaluator(study, failures).tallies(plans).values, plain_tallies(study, plans, failures))
+
+
+@pytest.mark.parametrize("by", [(), ("scenario", "part")])
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("sizes", [layout.MANY_PLANS, layout.FEW_PLANS])
+def test_short_and_long_cells_in_several_blocks_and_batches(sizes, seed, by, monkeypatch):
+    monkeypatch.setattr(Evaluator, "_sizes", lambda *_: sizes)
+    monkeypatch.setattr(evaluator, "split", lambda *given: tiles.split(*given[:2], sizes._replace(block=60, parts=2)))
+    study = random_study(next(other for other in count(1000 * seed) if has_two_hubs(other)), bases=3, echelons=3)
+    failures = random_failures(study, seed, scenarios=20, most=[3, 8, 70][seed % 3])
+    plans, order = random_plans(study, seed, count=6), np.arange(sizes.plans + 3) % 6
+    same(
+        Evaluator(study, failures, by).tallies(plans[order]).values, plain_tallies(study, plans, failures, by)[:, order]
+    )
+
+
+def has_two_hubs(seed):
+    """Each number of hubs is compiled anew."""
+    return len(tiles.hub_slots(random_study(seed, bases=3, echelons=3))) == 2
+
+
+def test_threads_do_not_show_in_the_figures(monkeypatch):
+    study = random_study(4, spares=7, bases=3, scenarios=6)
+    plans, values = random_plans(study, 4), []
+    for threads in (1, 3):
+        monkeypatch.setattr(cores, "_threads", threads)
+        values.append(family_tallies(study, plans, "search").values)
+    assert values[0].tobytes() == values[1].tobytes()
+
+
+@pytest.mark.parametrize("by", [(), ("scenario",), ("part", "scenario"), ("equipment", "part")])
+@pytest.mark.parametrize("seed", range(4))
+def test_family_by_family_equals_the_whole(seed, by):
+    study = random_study(seed, spares=6, bases=3)
+    plans = random_plans(study, seed)[[0, 1, 0, 2, 1]]
+    whole = Evaluator(study, draw_failures(study, "validation"), by).tallies(plans)
+    same(family_tallies(study, plans, "validation", by).values, whole.values)
+
+
+def test_several_breakdowns_from_one_simulation():
+    study, breakdowns = random_study(1, spares=6, bases=3), [("part",), ("base", "equipment"), ("scenario",)]
+    plans, failures = random_plans(study, 1), draw_failures(study, "validation")
+    by_part, by_place, by_scenario = family_breakdowns(study, plans, "validation", breakdowns)
+    same(by_part.values, plain_tallies(study, plans, failures, breakdowns[0]))
+    same(by_scenario.values, plain_tallies(study, plans, failures, breakdowns[2]))
+    same(by_place.values[len(COSTS) :], plain_tallies(study, plans, failures, breakdowns[1])[len(COSTS) :])
+
+
+def test_saved_figures_are_reused_only_for_the_same_family_and_plans(tmp_path, monkeypatch):
+    parts = [{"part": name, "failures_per_year": 20, "lead_days": 30, "unit_price": 5} for name in "AB"]
+    structure = [{"parent": "E", "child": name} for name in "AB"]
+    study = study_of({"validation_scenarios": 60}, parts=[{"part": "E"}, *parts], structure=structure)
+    plans, dearer = random_plans(study, 0), replace(study, unit_price=study.unit_price * [2, 1, 1])
+    expected = [family_tallies(own, plans, "validation").values for own in (study, dearer)]
+    drawn = []
+    monkeypatch.setattr(by_family, "draw_failures", lambda own, why: drawn.extend(own.parts) or draw_failures(own, why))
+
+    def simulated(own, plans, wanted, version="1"):
+        drawn.clear()
+        with saving_in(tmp_path, version):
+            assert family_tallies(own, plans, "validation").values.tobytes() == wanted.tobytes()
+        assert len(list(tmp_path.iterdir())) == 2
+        return sorted(set(drawn) - {"E"})
+
+    assert simulated(study, plans, expected[0]) == ["A", "B"]
+    assert simulated(study, plans, expected[0]) == []
+    assert simulated(dearer, plans, expected[1]) == ["A"]
+    for path in tmp_path.iterdir():
+        path.write_bytes(path.read_bytes()[:50])
+    assert simulated(dearer, plans, expected[1]) == ["A", "B"]
+    assert simulated(dearer, plans, expected[1], version="2") == ["A", "B"]
+    assert simulated(dearer, plans[1:], expected[1][:, 1:], version="2") == ["A", "B"]
+
+
+def test_no_failures_leaves_the_shelves_full():
+    parts = [{"part": "E"}, {"part": "P", "holding_cost": 2, "lead_days": 5}]
+    study = study_of({"horizon_days": 10}, parts=parts, structure=[{"parent": "E", "child": "P"}])
+    plans = random_plans(study, 0)
+    figures = Evaluator(study, draw_failures(study, "search")).figures(plans)
+    same(figures["holding"], plans.units * 2 * 10)
+    assert not figures["downtime"].any()
+
+
+@pytest.mark.parametrize("longest", [3, 50_000])
+def test_the_kernel_lowers_for_cuda(longest):
+    study, sizes = random_study(1, echelons=3), layout.ON_GPU
+    failures, plans = random_failures(study, 1), random_plans(study, 1)
+    block = tiles.lay_out(study, failures, next(tiles.split(study, failures, sizes)), sizes)
+    tables = blocks.plan_tables(study, block.parts, plans, sizes)
+    space = blocks.workspace_shapes(study, replace(block, longest=longest), sizes)
+    with jax.enable_x64(True):
+        exported = jax.export.export(kernel.simulate, platforms=["cuda"])(space, block.layout, tables)
+    assert exported.platforms == ("cuda",)
+    assert "callback" not in exported.mlir_module()
+
+
+def test_the_forms_that_a_gpu_takes_give_the_same_figures(monkeypatch):
+    monkeypatch.setattr(jax.lax, "platform_dependent", lambda *given, cpu, default: default(*given))
+    monkeypatch.setattr(blocks, "kernel_for", lambda *_: jax.jit(lambda *given: kernel.simulate.__wrapped__(*given)))
+    study, plans, failures = case(2, bases=3, echelons=3, spares=6)
+    same(Evaluator(study, failures).tallies(plans).values, plain_tallies(study, plans, failures))
+
+
+def test_a_compiled_kernel_is_loaded_by_the_next_process_unless_it_is_damaged(tmp_path, monkeypatch):
+    study, plans, failures = case(2, bases=3)
+    expected, lowered = plain_tallies(study, plans, failures), []
+    monkeypatch.setattr(device, "_chosen", [replace(device.hardware(), cache=tmp_path)])
+    real = kernel.simulate
+    monkeypatch.setattr(
+        kernel, "simulate", SimpleNamespace(lower=lambda *given: lowered.append(1) or real.lower(*given))
+    )
+    for compilations in (1, 1, 2):
+        if compilations == 2:
+            (path,) = tmp_path.iterdir()
+            path.write_bytes(path.read_bytes()[:-9])
+        monkeypatch.setattr(compiled, "_loaded", {})
+        same(Evaluator(study, failures).tallies(plans).values, expected)
+        assert len(lowered) == compilations
+
+
+@pytest.mark.skipif(jax.default_backend() != "cpu", reason="this machine has a GPU")
+def test_asking_for_a_missing_gpu_is_an_error():
+    with pytest.raises(InputError, match="no GPU"):
+        device.use_device("gpu")
