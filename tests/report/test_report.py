@@ -11,7 +11,7 @@ from helpers.running import table
 from matplotlib.image import imread
 
 from sparefront.report import workbook
-from sparefront.report.sheets import Sheet
+from sparefront.report.sheet import Sheet
 from sparefront.report.wording import amount, percent
 
 FIGURES = ("front", "runs", "convergence", "cost_breakdown", "downtime_drivers", "network")

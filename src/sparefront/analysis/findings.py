@@ -18,6 +18,10 @@ class Findings:
     study: Study
     results: Path
 
+    def has(self, name: str) -> bool:
+        """Whether the folder holds a table, such as "backtest" or "analysis/marks". Older folders lack some."""
+        return (self.results / f"{name}.parquet").exists()
+
     def result(self, name: str) -> pl.DataFrame:
         return read_table(self.results / f"{name}.parquet")
 

@@ -20,7 +20,8 @@ from sparefront.commands.pick import named_plan
 from sparefront.errors import InputError
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
-from sparefront.report.sheets import Sheet, plan_sheets
+from sparefront.report.sheet import Sheet
+from sparefront.report.sheets import plan_sheets
 from sparefront.report.wording import amount, downtime_unit, in_brief, percent
 from sparefront.report.workbook import write_workbook
 from sparefront.runner.devices import kernel_cache

@@ -7,6 +7,7 @@ from sparefront.analysis.findings import Findings
 from sparefront.analysis.marks import BALANCED, CURRENT, SAME_COST, SAME_DOWNTIME, USABLE_AVAILABILITY, usable_plans
 from sparefront.model.schema import IMPLIED_EQUIPMENT
 from sparefront.model.study import Study
+from sparefront.report.sections import sections_of
 from sparefront.report.wording import amount, downtime_unit, part_labels, percent, window
 from sparefront.tables.findings import counted
 
@@ -40,6 +41,7 @@ def answer(found: Findings) -> list[str]:
         " ".join(filter(None, [_why_balanced(found.front), _largest_driver(found, balanced)])),
         _range(found.front, unit),
         _today(found, unit) if CURRENT in found.marked else "",
+        *(paragraph for section in sections_of(found).values() for paragraph in section.answer(found)),
     ]
     return [paragraph for paragraph in paragraphs if paragraph]
 

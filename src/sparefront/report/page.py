@@ -13,24 +13,38 @@ from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY
 from sparefront.report.answer import answer, scope, title
 from sparefront.report.payload import pack
+from sparefront.report.sections import sections_of
 from sparefront.report.wording import LIMITS, MONEY, amount, downtime_unit, meanings
 from sparefront.tables.atomic import write_bytes
 
-# They run as one module, in this order.
-_SCRIPTS = ("numbers", "data", "elements", "saving", "axes", "charts", "analyses", "lists", "main")
+# They run as one module, in this order. The sections' scripts follow, and main.js comes last.
+_SCRIPTS = ("numbers", "data", "hooks", "elements", "saving", "axes", "charts", "analyses", "lists", "part")
 
 
 def write_page(found: Findings, plans: Plans, path: Path) -> None:
     """`plans` are those of `found.figures`."""
     study = found.study
-    template = Environment(autoescape=True, undefined=StrictUndefined).from_string(_asset("page.html"))
-    page = template.render(
+    sections = sections_of(found)
+    data = {name: section.data(found, plans) for name, section in sections.items()}
+    templates = Environment(autoescape=True, undefined=StrictUndefined)
+    templates.globals |= {"unit": downtime_unit(study), "money": MONEY}
+    bodies = {
+        name: templates.from_string(text).render(data=data[name])
+        for name in sections
+        if (text := _section_file(f"{name}.html"))
+    }
+    own_scripts = {name: text for name in sections if (text := _section_file(f"{name}.js"))}
+    scripts = [
+        *(_asset(f"{name}.js") for name in _SCRIPTS),
+        *(f"{{\nconst data = study.sections.{name};\n{text}}}" for name, text in own_scripts.items()),
+        _asset("main.js"),
+    ]
+    page = templates.from_string(_asset("page.html")).render(
+        sections=[vars(sections[name]) | {"name": name, "body": body} for name, body in bodies.items()],
         title=title(study),
         scope=scope(study),
         answer=answer(found),
         meanings=meanings(study),
-        unit=downtime_unit(study),
-        money=MONEY,
         scenarios=f"{study.settings.scenarios:,}",
         methods=_methods(found),
         hypervolume=_hypervolume(found),
@@ -38,14 +52,20 @@ def write_page(found: Findings, plans: Plans, path: Path) -> None:
         limits=LIMITS,
         version=version("sparefront"),
         style=_asset("page.css"),
-        script="\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
-        **pack(found, plans),
+        script="\n".join(scripts),
+        **pack(found, plans, {name: data[name] for name in own_scripts}),
     )
     write_bytes(page.encode(), path)
 
 
 def _asset(name: str) -> str:
     return (files("sparefront.report") / "assets" / name).read_text(encoding="utf-8")
+
+
+def _section_file(name: str) -> str:
+    """Empty if the section has no such file."""
+    file = files("sparefront.report") / "sections" / name
+    return file.read_text(encoding="utf-8") if file.is_file() else ""
 
 
 def _between(low: float, high: float) -> str:

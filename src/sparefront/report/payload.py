@@ -17,8 +17,8 @@ from sparefront.report.wording import MONEY, downtime_unit, part_names, window
 _DRIVERS_A_PLAN = 60
 
 
-def pack(found: Findings, plans: Plans) -> dict[str, str]:
-    """`plans` are those of `found.figures`."""
+def pack(found: Findings, plans: Plans, sections: dict[str, Any]) -> dict[str, str]:
+    """`plans` are those of `found.figures`, and `sections` has each section's data by its name."""
     policies, cell_bytes = _policies(plans)
     study, network = found.study, found.study.network
     described = {
@@ -54,6 +54,7 @@ def pack(found: Findings, plans: Plans) -> dict[str, str]:
         "front_size": len(found.front),
         "plans": list(described.values()),
         "cell_bytes": cell_bytes,
+        "sections": sections,
     }
     text = json.dumps(data, separators=(",", ":"), allow_nan=False)
     return {"study_data": _encoded(text.encode()), "plan_data": _encoded(policies)}

@@ -1,7 +1,6 @@
 """The tables that people read, with their headings: the workbook's sheets, and what `explain` prints."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 
 import polars as pl
 
@@ -11,20 +10,15 @@ from sparefront.model.figures import COSTS
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.report.answer import answer, scope, title
-from sparefront.report.wording import downtime_unit, meanings, part_names
+from sparefront.report.sections import sections_of
+from sparefront.report.sheet import Sheet, sheet_of
+from sparefront.report.wording import meanings
 
 _MAIN = ("cost", "investment", "downtime", "availability")
 _ANALYSES = (
     *("drivers_by_part", "drivers_by_base", "drivers_by_equipment", "resources"),
     *("unit_changes", "bad_years", "periods", "failure_scales"),
 )
-
-
-@dataclass(frozen=True, eq=False)
-class Sheet:
-    name: str
-    table: pl.DataFrame
-    notes: Sequence[str] = ()  # paragraphs below the table
 
 
 def study_sheets(found: Findings, plans: Plans) -> list[Sheet]:
@@ -38,9 +32,10 @@ def study_sheets(found: Findings, plans: Plans) -> list[Sheet]:
     front = figures.drop_nulls("method").select("plan", "mark", "method", *_MAIN, *ends, *COSTS, "down_days")
     tables = {name: found.analysis(name, names) for name in _ANALYSES} | {"differences": found.analysis("differences")}
     return [
-        _sheet(study, "Summary", figures.drop_nulls("mark").select("plan", "mark", *_MAIN), notes),
-        _sheet(study, "Front", front),
+        sheet_of(study, "Summary", figures.drop_nulls("mark").select("plan", "mark", *_MAIN), notes),
+        sheet_of(study, "Front", front),
         *plan_sheets(study, figures.drop_nulls("mark"), plans, tables),
+        *(sheet for section in sections_of(found).values() for sheet in section.sheets(found, plans)),
     ]
 
 
@@ -65,7 +60,7 @@ def plan_sheets(study: Study, figures: pl.DataFrame, plans: Plans, tables: Mappi
         "Over the horizon": tables["periods"],
         "Differences": tables["differences"],
     }
-    return [_sheet(study, name, table) for name, table in sheets.items() if len(table) or name.startswith("Stock")]
+    return [sheet_of(study, name, table) for name, table in sheets.items() if len(table) or name.startswith("Stock")]
 
 
 def _of_plan(name: str, table: pl.DataFrame) -> pl.DataFrame:
@@ -99,15 +94,3 @@ def _risk(figures: pl.DataFrame, tables: Mapping[str, pl.DataFrame]) -> pl.DataF
     ]
     rows = pl.concat(case.select("plan", "case", *_MAIN) for case in cases)
     return rows.sort(pl.col("plan").cast(pl.Enum(figures["plan"])), maintain_order=True)
-
-
-def _sheet(study: Study, name: str, table: pl.DataFrame, notes: Sequence[str] = ()) -> Sheet:
-    """With the parts' names beside their ids, headings in words, and no column that says nothing."""
-    if "part" in table.columns:
-        names = table["part"].replace_strict(study.parts, part_names(study), default=None, return_dtype=pl.String)
-        table = table.clone().insert_column(table.get_column_index("part") + 1, names.alias("name"))
-    if len(table):
-        table = table.drop(column.name for column in table if column.is_null().all())
-    unit = f" ({downtime_unit(study)})"
-    headings = {key: key.replace("_", " ").capitalize() + unit * key.startswith("downtime") for key in table.columns}
-    return Sheet(name, table.rename(headings), notes)

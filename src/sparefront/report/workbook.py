@@ -11,7 +11,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from sparefront.report.sheets import Sheet
+from sparefront.report.sheet import Sheet, is_percentage
 from sparefront.tables.atomic import write_bytes
 
 _MOST_ROWS = 1_000_000  # Excel holds 1,048,576; a longer table goes on in another sheet
@@ -74,8 +74,8 @@ def _text_form(column: pl.Series) -> tuple[str, int]:
 
 def _number_form(column: pl.Series) -> tuple[str, int]:
     """An Excel format with decimals enough for the column's smaller values, and the width that the largest needs."""
-    if column.name.startswith(("Availability", "Share")):
-        return "0.000%" if column.name.startswith("Availability") else "0.0%", 9
+    if is_percentage(column.name):
+        return "0.0%" if column.name.startswith("Share") else "0.000%", 9
     sizes = column.drop_nulls().abs().sort()
     sizes = sizes.filter(sizes > 1e-9)
     if sizes.is_empty():

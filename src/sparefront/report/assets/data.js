@@ -13,6 +13,8 @@ const { plans, sites } = study;
 const front = plans.slice(0, study.front_size);
 const today = plans[study.front_size];
 const LEVELS = [null, "1", "2", "3", "discard"];
+const partNumber = new Map(study.parts.map((part, number) => [part, number]));
+const isSpare = (part) => part !== undefined && !study.equipment.includes(part);
 const hasNames = study.names.some((name) => name !== null);
 
 const firstRecord = new Uint32Array(packed, 0, study.parts.length + 1);

@@ -72,7 +72,9 @@ function table(columns, { search, save, pageSize = 15 } = {}) {
 
   function draw() {
     const start = page * pageSize, shown = found.slice(start, start + pageSize);
-    const cell = (row, column) => el("td", { class: kind(column) }, (row[column.key] ?? null) === null ? "" : (column.format ?? column.show ?? String)(row[column.key], row));
+    const look = (row, column) => (column.key === "part" && isSpare(partNumber.get(row.part))
+      ? { class: "short part-id", title: "Show this part", click: () => goToPart(partNumber.get(row.part)) } : { class: kind(column) });
+    const cell = (row, column) => el("td", look(row, column), (row[column.key] ?? null) === null ? "" : (column.format ?? column.show ?? String)(row[column.key], row));
     body.replaceChildren(...shown.map((row) => el("tr", {}, columns.map((column) => cell(row, column)))));
     status.textContent = found.length ? `Rows ${whole(start + 1)} to ${whole(start + shown.length)} of ${whole(found.length)}` : "No rows.";
     back.disabled = page === 0;

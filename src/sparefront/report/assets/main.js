@@ -23,6 +23,12 @@ function choose(plan, byLimit) {
   showLevels(plan, held);
   showStock(plan, held);
   compare();
+  showSections();
+}
+
+function showSections() {
+  for (const show of hooks.plan) show(chosen);
+  showPart(chosen);
 }
 
 function say(text, unmet = false) {
@@ -52,6 +58,7 @@ function drawCharts() {
   highlight = drawFront(byId("chart"), measure, byId("stretch").checked, (plan) => choose(plan));
   highlight(chosen);
   drawMethods(byId("method-chart"));
+  for (const draw of hooks.draw) draw();
 }
 
 function step(direction) {
@@ -66,6 +73,7 @@ on("slider", "input", (event) => choose(front[event.target.value]));
 on("cheaper", "click", () => step(-1));
 on("dearer", "click", () => step(1));
 on("stretch", "change", drawCharts);
+on("part-search", "input", (event) => findParts(event.target.value));
 on("other-plan", "change", compare);
 on("whole-plan", "change", () => showStock(chosen, contents(chosen)));
 on("measure", "click", ({ target }) => {
@@ -92,4 +100,5 @@ addEventListener("resize", () => {
   if (drawnWidth === (drawnWidth = byId("chart").clientWidth)) return;
   drawCharts();
   showRisk(chosen, choose);
+  showSections();
 });

@@ -8,6 +8,7 @@ from sparefront.analysis.marks import BALANCED
 from sparefront.model.plans import Plans
 from sparefront.report.figures import front, plan, searches
 from sparefront.report.figures.style import house_style, save
+from sparefront.report.sections import sections_of
 
 
 def write_figures(found: Findings, plans_by_name: Callable[[list[str]], Plans], folder: Path) -> None:
@@ -20,3 +21,6 @@ def write_figures(found: Findings, plans_by_name: Callable[[list[str]], Plans], 
         save(searches.convergence(found), folder / "convergence")
         save(plan.downtime_drivers(found, name), folder / "downtime_drivers")
         save(plan.network(found.study, name, plans_by_name([name])), folder / "network")
+        for section in sections_of(found).values():
+            for stem, figure in section.figures(found).items():
+                save(figure, folder / stem)
