@@ -1,0 +1,65 @@
+"""A history as a table of counts: each part's failures in each of a few dozen steps of time."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sparefront.demand.records import Records, covered_periods, is_by_periods
+from sparefront.model.study import Study
+from sparefront.model.units import Flags, Ints, Reals
+
+MOST_STEPS = 24
+DAYS_A_YEAR = 365
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Steps run from the oldest to the newest, and each holds whole periods."""
+
+    failures: Reals  # [part, step]
+    years: Reals  # [step] the time that the history covers in it
+    middle: Reals  # [step] in years from the history's end, so below 0
+    # [part] the most failures a year that its rows could show, since a period's total counts once; else infinite
+    ceiling: Reals
+
+    def __getitem__(self, parts: Flags | Ints) -> "Counts":
+        return replace(self, failures=self.failures[parts], ceiling=self.ceiling[parts])
+
+
+def count_failures(study: Study, records: Records) -> Counts:
+    """Of the records before `history.backtest_from`."""
+    start, end = covered_periods(study, study.settings.history.backtest_from)
+    if not is_by_periods(study):
+        start, end = calendar_periods(start, end)
+    step = steps_of(len(start), MOST_STEPS)
+    days = np.bincount(step, end - start)
+    middle = np.bincount(step, (end - start) * ((start + end) / 2 - end.max(initial=0))) / days
+    failures = np.zeros((len(study.parts), len(days)))
+    np.add.at(failures, (records.part, step[np.searchsorted(start, records.first_day, "right") - 1]), records.failures)
+
+    ceiling = np.full(len(study.parts), np.inf)
+    is_total = (records.days > 0) & ~records.is_divided
+    part, bases = np.unique(np.unique([records.part, records.base], axis=1)[0], return_counts=True)
+    ceiling[part] = bases * len(start) / max(days.sum(), 1) * DAYS_A_YEAR
+    ceiling[records.part[~is_total]] = np.inf
+    return Counts(failures, days / DAYS_A_YEAR, middle / DAYS_A_YEAR, ceiling)
+
+
+def steps_of(periods: int, most_steps: int) -> Ints:
+    """[period] its step. Each step holds as many periods as the next, but for the oldest."""
+    from_the_end = np.arange(periods)[::-1] // max(-(-periods // most_steps), 1)
+    return from_the_end.max(initial=0) - from_the_end
+
+
+def calendar_periods(start: Ints, end: Ints) -> tuple[Ints, Ints]:
+    """Spans of days, cut into calendar months, or into weeks if they hold less than a year."""
+    if not len(start):
+        return start, end
+    if (end - start).sum() < DAYS_A_YEAR:
+        cuts = np.arange(end[-1], start[0], -7)
+    else:
+        first, last = np.array([start[0], end[-1]], "datetime64[D]").astype("datetime64[M]")
+        cuts = np.arange(first, last + 1).astype("datetime64[D]").astype(np.int64)
+    edges = np.unique(np.concatenate([start, end, cuts[cuts > start[0]]]))
+    is_covered = edges[:-1] < end[np.searchsorted(start, edges[:-1], "right") - 1]
+    return edges[:-1][is_covered], edges[1:][is_covered]
