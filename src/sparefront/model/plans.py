@@ -6,8 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sparefront.model.routing import path_chances
 from sparefront.model.study import Study
 from sparefront.model.units import DISCARD, Flags, Ints
+
+_ROUNDING = 1e-12  # of a sum of chances
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,3 +74,26 @@ def level_floor(study: Study, level: Ints) -> Ints:
     above = np.moveaxis(level, -1, 0)[parent]
     np.maximum.at(np.moveaxis(floor, -1, 0), child, np.where(above == DISCARD, 1, above))
     return np.where(study.pinned > 0, 1, floor)
+
+
+def may_scrap(study: Study, level: Ints, supplier: Ints) -> Flags:
+    """[..., part] whether a unit has a chance above 0 of being scrapped, under levels [..., part] and suppliers.
+
+    Suppliers are [..., site]. Like the need for a resource, this follows from rates and success values alone.
+    """
+    paths, chain = study.paths, study.network.chains(supplier)[0]
+    removed, repaired = (chances.sum(axis=-1) for chances in path_chances(study, level, chain))
+    is_scrapped = (removed - repaired > _ROUNDING * removed) & (study.through_rate > 0)  # [..., path, base]
+    scrapped = np.zeros(np.broadcast_shapes(level.shape, (*supplier.shape[:-1], 1)), bool)
+    np.logical_or.at(np.moveaxis(scrapped, -1, 0), paths.part, np.moveaxis(is_scrapped.any(axis=-1), -1, 0))
+    return scrapped
+
+
+def least_order(study: Study, level: Ints, supplier: Ints) -> Ints:
+    """[..., part] the least target - reorder that a search may give it at the top: min_order if it may be scrapped.
+
+    A target of 0 orders one unit, so such a part's least policy is the target min_order - 1 with reorder -1.
+    """
+    if (study.min_order == 1).all():
+        return np.ones(level.shape, np.int64)
+    return np.where(may_scrap(study, level, supplier), study.min_order, 1)
