@@ -77,11 +77,42 @@ def test_drawn_failures_read_back_exactly(scale, tmp_path):
     scaled = load_study(study(tmp_path), {"failure_scale": scale})
     drawn = draw_failures(scaled, "search", 20)
     failures_frame(scaled, drawn).write_parquet(tmp_path / "log [1].parquet")
-    assert failures_frame(scaled, drawn).schema == FAILURES
+    assert list(failures_frame(scaled, drawn).schema.items()) == list(FAILURES.items())[:5]
     again = read_failures(scaled, tmp_path / "log [1].parquet")
     used = np.arange(2) < scaled.paths.depth[drawn.path, None]
     assert again.scenarios == 20 and (again.damage == drawn.damage * used).all()
     assert all((getattr(drawn, name) == getattr(again, name)).all() for name in ("scenario", "hour", "base", "path"))
+
+
+LOTS_TEXT = """day,site,path,units,no_fault
+9,North,12E3,50000,
+3,North,603 > 00123,,TRUE
+4,South,603 > 00123,2,false
+"""
+
+
+def test_lots_and_sound_removals_read_back(clean, tmp_path):
+    log = read_failures(clean, saved(tmp_path, LOTS_TEXT))
+    frame = failures_frame(clean, log)
+    assert frame.schema == FAILURES
+    for failures in (log, read_failures(clean, frame)):
+        assert (failures.units.tolist(), failures.no_fault.tolist()) == ([1, 2, 50000], [True, False, False])
+    plain = read_failures(clean, saved(tmp_path, "day,site,path,units,no_fault\n9,North,12E3,1,false\n"))
+    assert plain.units is None and plain.no_fault is None
+
+
+@pytest.mark.parametrize(
+    ("row", "phrase"),
+    [("603,2,", "takes no spares"), ("00123,2,true", "is one unit"), ("12E3,,true", "fitted directly")],
+)
+def test_lots_and_sound_removals_that_cannot_be(row, phrase, clean, tmp_path):
+    with pytest.raises(InputError, match=f"row 5.*{phrase}"):
+        read_failures(clean, saved(tmp_path, f"{LOTS_TEXT}5,North,{row}\n"))
+
+
+def test_a_plan_may_order_only_when_someone_waits(clean, tmp_path):
+    plans = read_plans(clean, saved(tmp_path, PLAN_TEXT.replace("North,3,1", "North,3,-1")))[1]
+    assert (plans.target[0, 0, 2], plans.reorder[0, 0, 2]) == (3, -1)
 
 
 def test_an_id_may_hold_the_mark_that_separates_a_path(tmp_path):
@@ -103,7 +134,7 @@ def test_a_failure_after_the_window_is_left_out_with_a_warning(clean, tmp_path, 
 @pytest.mark.parametrize(
     ("text", "old", "new", "phrases"),
     [
-        (PLAN_TEXT, "North,3,1", "North,3,3", ['row 2, column "reorder"', "0 to 2"]),
+        (PLAN_TEXT, "North,3,1", "North,3,3", ['row 2, column "reorder"', "-1 to 2"]),
         (PLAN_TEXT, "North,3,1", "North,2.5,1", ['row 2, column "target"', "whole"]),
         (PLAN_TEXT, "South,0,,,", "South,0,,3,", ['row 4, column "level": "3" disagrees with "1" in row 2']),
         (PLAN_TEXT, "South,0,,,", "North,4,1,,", ['row 4, column "target"', "row 2"]),

@@ -13,7 +13,7 @@ from sparefront.model.failures import Failures
 from sparefront.model.limits import MOST_PART_REMOVALS
 from sparefront.model.schema import FAILURES
 from sparefront.model.study import Study
-from sparefront.model.units import HOURS_A_DAY, Ints, Reals, hours
+from sparefront.model.units import HOURS_A_DAY, Flags, Ints, Reals, hours
 from sparefront.tables.findings import counted, listed, nearest, quoted
 from sparefront.tables.formats.sheet import SPACES
 from sparefront.tables.reading.parsing import read_alone
@@ -33,6 +33,7 @@ def read_failures(study: Study, source: str | Path | pl.DataFrame) -> Failures:
     table.refuse_unknown("site", bases, "a base of the study")
     path = _paths(study, table)
     damage = _damage(study, table, path)
+    units, no_fault = _lots_and_sound_removals(study, table, path)
     table.findings.stop_at_faults()
 
     hour, scenario = hours(table["day"].to_numpy()), numbers(table["scenario"], labels)
@@ -41,30 +42,39 @@ def read_failures(study: Study, source: str | Path | pl.DataFrame) -> Failures:
     order = np.argsort(scenario * study.end_hour + hour, kind="stable")
     order = order[hour[order] < study.end_hour]
     base = numbers(table["site"], bases)
-    failures = Failures(len(labels), scenario[order], hour[order], base[order], path[order], damage[order])
+    failures = Failures(
+        len(labels),
+        scenario[order],
+        hour[order],
+        base[order],
+        path[order],
+        damage[order],
+        units=units[order] if (units[order] > 1).any() else None,
+        no_fault=no_fault[order] if no_fault[order].any() else None,
+    )
     _refuse_crowded(study, failures, labels, table.place)
     table.findings.log_warnings()
     return failures
 
 
 def failures_frame(study: Study, failures: Failures) -> pl.DataFrame:
-    """Scenarios count from 1."""
+    """Scenarios count from 1. The columns units and no_fault are there only if the failures have them."""
     paths = study.paths
     ids = pl.Series(study.parts).gather(paths.part[paths.steps[paths.steps >= 0]])
     steps = pl.DataFrame({"path": np.nonzero(paths.steps >= 0)[0], "ids": ids})
     lists = steps.group_by("path", maintain_order=True).agg("ids")
-    frame = pl.DataFrame(
-        {
-            "scenario": failures.scenario.astype(np.int64) + 1,
-            "day": failures.hour / HOURS_A_DAY,
-            "site": pl.Series(study.sites).gather(study.network.bases[failures.base]),
-            "path": lists["ids"].gather(failures.path),
-            "damage": pl.Series(failures.damage).cast(pl.List(pl.Float64)) if len(failures) else [],
-            "units": pl.repeat(1, len(failures), eager=True),
-            "no_fault": pl.repeat(False, len(failures), eager=True),
-        },
-        schema=FAILURES,
-    ).with_columns(pl.col("damage").list.head(pl.col("path").list.len() - 1))
+    columns = {
+        "scenario": failures.scenario.astype(np.int64) + 1,
+        "day": failures.hour / HOURS_A_DAY,
+        "site": pl.Series(study.sites).gather(study.network.bases[failures.base]),
+        "path": lists["ids"].gather(failures.path),
+        "damage": pl.Series(failures.damage).cast(pl.List(pl.Float64)) if len(failures) else [],
+        "units": failures.units,
+        "no_fault": failures.no_fault,
+    }
+    schema = {name: dtype for name, dtype in FAILURES.items() if columns[name] is not None}
+    frame = pl.DataFrame({name: columns[name] for name in schema}, schema=schema)
+    frame = frame.with_columns(pl.col("damage").list.head(pl.col("path").list.len() - 1))
     quiet = np.flatnonzero(np.bincount(failures.scenario, minlength=failures.scenarios) == 0)
     if len(quiet):
         frame = pl.concat([frame, pl.DataFrame({"scenario": quiet + 1})], how="diagonal")
@@ -153,6 +163,20 @@ def _damage(study: Study, table: Table, path: Ints) -> Reals:
     steps = range(len(study.paths.layers) - 1)
     columns = [given.get(step, null_on_oob=True).fill_null(0).alias(str(step)) for step in steps]
     return np.ascontiguousarray(table.frame.select(columns).to_numpy())
+
+
+def _lots_and_sound_removals(study: Study, table: Table, path: Ints) -> tuple[Ints, Flags]:
+    """[failure] its units, and whether the part came off sound."""
+    units = table["units"].fill_null(1)
+    no_fault = table["no_fault"].cast(pl.String).str.to_lowercase().is_in(["true", "1"]).fill_null(False)
+    depth = pl.Series(np.where(path >= 0, study.paths.depth[path], -1))
+    cause = "is more than 1, but a failure of the equipment itself takes no spares. Leave it blank."
+    table.refuse((depth == 0) & (units > 1), "units", cause)
+    cause = "is more than 1, but a part that comes off sound is one unit. Give each a row of its own."
+    table.refuse(no_fault & (units > 1), "units", cause)
+    cause = "is only for a part that is fitted directly to equipment. End the path at that part, or leave this blank."
+    table.refuse(no_fault & (depth >= 0) & (depth != 1), "no_fault", cause)
+    return units.to_numpy(), no_fault.to_numpy()
 
 
 def _refuse_crowded(study: Study, failures: Failures, labels: list[str], place: str) -> None:

@@ -81,11 +81,11 @@ def check_plan_cells(table: Table, parts: Sequence[str], sites: Sequence[str]) -
     read_levels(table)
     target, reorder = pl.col("target"), pl.col("reorder")
     table.refuse(
-        (reorder >= target) | ((reorder < 0) & (target > 0)),
+        reorder >= target,
         "reorder",
         lambda row: (
             f"does not go with the target of {row['target']}. Leave it blank, or give "
-            + (f"0 to {row['target'] - 1}." if row["target"] else "-1.")
+            + (f"-1 to {row['target'] - 1}." if row["target"] else "-1.")
         ),
     )
 

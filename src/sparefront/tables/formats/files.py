@@ -7,14 +7,17 @@ import polars as pl
 from sparefront.errors import InputError
 from sparefront.model.limits import MOST_CELLS, MOST_FILE_BYTES, MOST_LOG_CELLS
 from sparefront.tables.findings import Findings, listed, printable
+from sparefront.tables.formats.calamine import CalamineBook, is_ods, is_xls
 from sparefront.tables.formats.sheet import HEADER_WITHIN_ROWS, HeaderScore, Sheet, frame_sheet
 from sparefront.tables.formats.text import read_text
 from sparefront.tables.formats.workbooks import Workbook
 from sparefront.tables.reading.measures import squashed
 
-WORKBOOKS = (".xlsx", ".xlsm")
+Book = Workbook | CalamineBook
+
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 FORMATS = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOKS)
-OTHER_FORMATS = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".xml", ".gz", ".zip")
+OTHER_FORMATS = (".xlsb", ".numbers", ".json", ".xml", ".gz", ".zip")
 
 
 def read_bytes(path: Path, most: int = MOST_FILE_BYTES) -> bytes:
@@ -28,8 +31,23 @@ def read_bytes(path: Path, most: int = MOST_FILE_BYTES) -> bytes:
     raise InputError(f"{printable(path.name)} is larger than the limit of {most / 1e6:g} MB for a file of its kind.")
 
 
-def open_workbook(path: Path) -> Workbook:
-    return Workbook(read_bytes(path), printable(path.name))
+def open_workbook(path: Path) -> Book | None:
+    """None if it is text, as many systems' exports named .xls are."""
+    return _as_workbook(read_bytes(path), path)
+
+
+def _as_workbook(data: bytes, path: Path) -> Book | None:
+    """The first bytes tell the format more surely than the extension does."""
+    place, suffix = printable(path.name), path.suffix.lower()
+    if is_xls(data) or is_ods(data) or suffix == ".ods":
+        return CalamineBook(data, place)
+    if data.startswith(b"PK\x03\x04") or suffix in (".xlsx", ".xlsm"):
+        return Workbook(data, place)
+    if suffix == ".xls" and data.lstrip(b"\xef\xbb\xbf \r\n").startswith((b"<", b"MIME-")):
+        raise InputError(
+            f"{place} is a web page or XML, not a workbook. Open it in a spreadsheet and save it as .xlsx."
+        )
+    return None
 
 
 def read_sheet(path: Path, table: str, score: HeaderScore, findings: Findings) -> Sheet:
@@ -39,12 +57,12 @@ def read_sheet(path: Path, table: str, score: HeaderScore, findings: Findings) -
     if suffix == ".parquet":
         return frame_sheet(place, _read_parquet(path, place, table))
     data = read_bytes(path)
-    if suffix in WORKBOOKS or data.startswith(b"PK\x03\x04"):
-        return only_sheet(Workbook(data, place), table, score, findings)
+    if book := _as_workbook(data, path):
+        return only_sheet(book, table, score, findings)
     return read_text(data, place, score, findings)
 
 
-def only_sheet(book: Workbook, table: str, score: HeaderScore, findings: Findings) -> Sheet:
+def only_sheet(book: Book, table: str, score: HeaderScore, findings: Findings) -> Sheet:
     """The sheet named after the table, or else the only one that could hold it."""
     sheets = {name: book.sheet(name) for name in book.names if squashed(name) == table}
     if not sheets:

@@ -7,9 +7,8 @@ from pathlib import Path
 from sparefront.errors import InputError
 from sparefront.model.schema import INPUT_TABLES
 from sparefront.tables.findings import Findings, is_misspelling, listed, printable, quoted
-from sparefront.tables.formats.files import FORMATS, OTHER_FORMATS, WORKBOOKS, open_workbook, read_sheet
+from sparefront.tables.formats.files import FORMATS, OTHER_FORMATS, WORKBOOKS, Book, open_workbook, read_sheet
 from sparefront.tables.formats.sheet import HeaderScore, Sheet
-from sparefront.tables.formats.workbooks import Workbook
 from sparefront.tables.reading.measures import squashed, words
 
 _TABLES = (*INPUT_TABLES, "settings")
@@ -21,7 +20,7 @@ _USUAL_NAMES = {"bom": "structure", "locations": "sites", "config": "settings", 
 class Source:
     name: str  # of the file without its extension, or of the sheet
     path: Path
-    book: Workbook | None = None
+    book: Book | None = None
 
     @property
     def place(self) -> str:
@@ -86,7 +85,7 @@ def _files(folder: Path) -> list[Path]:
 
 def _sheets(path: Path) -> list[Source]:
     book = open_workbook(path)
-    return [Source(name, path, book) for name in book.names]
+    return [Source(name, path, book) for name in book.names] if book else [Source(path.stem, path)]
 
 
 def _folder(folder: Path) -> list[Source]:
