@@ -10,6 +10,7 @@ from sparefront.model.build import numbers, table_rates
 from sparefront.model.study import Study
 from sparefront.model.units import Flags, Ints, Reals
 
+DAYS_A_YEAR = 365
 UNKNOWN_BASE = -1
 _DECIMALS = 9  # 0.1 + 0.2 units, less a return of 0.3, leave nothing
 
@@ -108,6 +109,11 @@ def history_records(study: Study, before: date | None = None) -> Records:
     divisor[study.depth[part] == 0] = 1  # a failure of the equipment is always one machine
     kept = (units > 0) & in_use.any(axis=1)[part]
     return Records(part[kept], base[kept], first_day[kept], days[kept], units[kept], divisor[kept])
+
+
+def records_equipment(study: Study, records: Records) -> bool:
+    """Whether the history holds failures of equipment. A store's does not, and then says nothing of their rates."""
+    return bool((study.depth[records.part] == 0).any())
 
 
 def _stated_divisor(study: Study) -> Reals:

@@ -4,12 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sparefront.demand.records import Records, covered_periods, is_by_periods
+from sparefront.demand.records import DAYS_A_YEAR, Records, covered_periods, is_by_periods
 from sparefront.model.study import Study
 from sparefront.model.units import Flags, Ints, Reals
 
 MOST_STEPS = 24
-DAYS_A_YEAR = 365
 
 
 @dataclass(frozen=True, eq=False)

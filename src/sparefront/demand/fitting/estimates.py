@@ -8,13 +8,14 @@ from sparefront.demand.fitting.likeness import like_parts
 from sparefront.demand.fitting.lots import fit_lots
 from sparefront.demand.fitting.rates import fit_rates, updated_belief
 from sparefront.demand.fitting.shares import fit_shares
-from sparefront.demand.records import Records, by_part, history_records, spread_of_failures
+from sparefront.demand.records import Records, by_part, history_records, records_equipment, spread_of_failures
+from sparefront.demand.replay import refuse_too_many
 from sparefront.model.build import build_study, table_rates
 from sparefront.model.rates import rate_inside
 from sparefront.model.schema import SCHEMAS, Tables
 from sparefront.model.settings import Settings
 from sparefront.model.study import Study
-from sparefront.model.units import HOURS_A_YEAR, Flags, Ints, Reals
+from sparefront.model.units import HOURS_A_YEAR, Ints, Reals
 
 _ESTIMATES = ("estimated_rates", "estimated_shares", "estimated_lots")
 
@@ -22,6 +23,8 @@ _ESTIMATES = ("estimated_rates", "estimated_shares", "estimated_lots")
 def estimates(tables: Tables, settings: Settings) -> Tables:
     """The tables estimated_rates, estimated_shares and estimated_lots of `schema`."""
     study = build_study({name: table for name, table in tables.items() if name not in _ESTIMATES}, settings)
+    if settings.history.backtest_from:
+        refuse_too_many(study, history_records(study))  # now, and not once the plans are made
     records = history_records(study, settings.history.backtest_from)
     rows = study.tables["parts"].sort("part")
     groups = like_parts(study.unit_price, rows["name"])
@@ -53,7 +56,7 @@ def _rates(study: Study, records: Records, groups: list[Ints]) -> tuple[Reals, R
 
     in_use = by_part(study, spread_of_failures(study)).any(axis=1)
     is_spare = study.depth > 0
-    is_recorded = in_use & (is_spare | records_equipment(study, records.part) & (has_rate | (seen > 0)))
+    is_recorded = in_use & (is_spare | records_equipment(study, records) & (has_rate | (seen > 0)))
     is_believed = is_recorded & ~np.isnan(stated) & (~np.isnan(stated_cv) | (stated == 0))
     is_fitted = is_recorded & ~is_believed
 
@@ -66,11 +69,6 @@ def _rates(study: Study, records: Records, groups: list[Ints]) -> tuple[Reals, R
         horizon_years = study.end_hour / HOURS_A_YEAR
         rate[is_fitted], cv[is_fitted] = fit_rates(counts[is_fitted], stated[is_fitted], own_groups, horizon_years)
     return rate, cv
-
-
-def records_equipment(study: Study, part: Ints) -> Flags:
-    """Whether the history holds failures of equipment. A store's does not, and then says nothing of their rates."""
-    return np.asarray((study.depth[part] == 0).any())
 
 
 def _covering_children(study: Study, found: Tables, rate: Reals) -> Reals:
