@@ -15,7 +15,7 @@ def own_rates(study: Study) -> Reals:
 
 
 def demand_frame(study: Study) -> pl.DataFrame:
-    """part, failures_per_year, rate_cv and units_per_failure (the mean), of each spare and each equipment that fails."""
+    """part, failures_per_year, rate_cv and units_per_failure (the mean), of each spare and of equipment that fails."""
     rate = own_rates(study)
     columns = {"failures_per_year": rate, "rate_cv": study.rate_cv, "units_per_failure": study.lots.mean}
     frame = pl.DataFrame({"part": study.parts} | {name: values.astype(float) for name, values in columns.items()})
