@@ -1,16 +1,27 @@
-"""Poisson failures. Each part has its own stream, so a subset of a study fails just as it does in the whole."""
+"""Draws scenarios. Each part has its own stream, so a subset of a study fails just as it does in the whole."""
 
 import hashlib
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from sparefront.model.failures import Failures
 from sparefront.model.study import Study
-from sparefront.model.units import HOURS_A_DAY, HOURS_A_YEAR
+from sparefront.model.units import HOURS_A_DAY, HOURS_A_YEAR, Flags, Ints, Reals
 
 # The scenarios that searches share, those that judge the answer, and those of one family's own search.
 Purpose = Literal["search", "validation", "family"]
+
+
+class _Drawn(NamedTuple):
+    """Some failures, in no order. Each array is [failure, ...]."""
+
+    moment: Ints  # scenario x end_hour + hour
+    path: Ints
+    base: Ints
+    damage: Reals
+    units: Ints
+    no_fault: Flags
 
 
 def stream(seed: int, *names: object) -> np.random.Generator:
@@ -25,26 +36,63 @@ def scenario_count(study: Study, purpose: Purpose) -> int:
 
 def draw_failures(study: Study, purpose: Purpose, scenarios: int | None = None) -> Failures:
     """By default, as many scenarios as the settings give for that purpose."""
-    settings, paths = study.settings, study.paths
     scenarios = scenarios or scenario_count(study, purpose)
-    step = HOURS_A_DAY if settings.whole_days else 1
-    bases, steps = study.rate.shape[1], len(paths.layers) - 1
+    nothing = np.zeros(0, int)
+    drawn = [_Drawn(nothing, nothing, nothing, np.zeros((0, len(study.paths.layers) - 1)), nothing, nothing > 0)]
+    for no_fault, rate in ((False, study.rate), (True, study.no_fault_rate)):
+        for part in np.unique(study.paths.part[rate.any(axis=1)]):
+            rng = stream(study.settings.seed, purpose, study.parts[part], *["no fault"] * no_fault)
+            drawn.append(_draw_part(study, part, rate, scenarios, rng, no_fault))
 
-    drawn = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0, int), np.zeros((0, steps)))]
-    for part in np.unique(paths.part[study.rate.any(axis=1)]):
-        own = paths.ending_at(part)
-        cumulative = study.rate[own].cumsum()
-        rng = stream(settings.seed, purpose, study.parts[part])
-        count = rng.poisson(cumulative[-1] * study.end_hour / HOURS_A_YEAR * scenarios)
+    every = _Drawn._make(np.concatenate(column) for column in zip(*drawn, strict=True))
+    order = np.argsort(every.moment, kind="stable")
+    scenario, hour = np.divmod(every.moment[order], study.end_hour)
+    return Failures(
+        scenarios,
+        scenario,
+        hour,
+        every.base[order],
+        every.path[order],
+        every.damage[order],
+        units=None if study.lots.are_single else every.units[order],
+        no_fault=every.no_fault[order] if study.no_fault_rate.any() else None,
+        drawn_down=_drawn_down(study, purpose, scenarios),
+    )
+
+
+def _draw_part(study: Study, part: int, rate: Reals, scenarios: int, rng: np.random.Generator, sound: bool) -> _Drawn:
+    """One part's failures, or its sound removals, at yearly rates [path, base].
+
+    A scenario has N ~ Poisson(G x rate x years) of them, uniform over its hours. G is 1, or for failures with a
+    rate_cv c it is Gamma(shape 1 / c^2, scale c^2), which has mean 1.
+    """
+    own = study.paths.ending_at(part)
+    cumulative = rate[own].cumsum()
+    mean = cumulative[-1] * study.end_hour / HOURS_A_YEAR
+    if sound or (variance := study.rate_cv[part] ** 2) < 1e-100:
         # A Poisson total, spread evenly, makes each scenario's count Poisson, with no work for each scenario.
-        moment = rng.integers(scenarios, size=count) * study.end_hour
-        moment += rng.integers(-(-study.end_hour // step), size=count) * step
-        place = np.searchsorted(cumulative / cumulative[-1], rng.random(count), side="right")
-        damage = np.zeros((count, steps))
+        scenario = rng.integers(scenarios, size=rng.poisson(mean * scenarios))
+    else:
+        scenario = np.repeat(np.arange(scenarios), rng.poisson(mean * rng.gamma(1 / variance, variance, scenarios)))
+    count, step = len(scenario), HOURS_A_DAY if study.settings.whole_days else 1
+    moment = scenario * study.end_hour + rng.integers(-(-study.end_hour // step), size=count) * step
+    path, base = np.divmod(np.searchsorted(cumulative / cumulative[-1], rng.random(count), side="right"), rate.shape[1])
+    damage = np.zeros((count, len(study.paths.layers) - 1))
+    if not sound:
         damage[:, : study.depth[part]] = rng.random((count, study.depth[part]))
-        drawn.append((moment, own[place // bases], place % bases, damage))
+    units = np.ones(count, int) if sound or study.lots.mean[part] == 1 else study.lots.draw(part, rng, count)
+    return _Drawn(moment, own[path], base, damage, units, np.full(count, sound))
 
-    moment, path, base, damage = (np.concatenate(column) for column in zip(*drawn, strict=True))
-    order = np.argsort(moment, kind="stable")
-    scenario, hour = np.divmod(moment[order], study.end_hour)
-    return Failures(scenarios, scenario, hour, base[order], path[order], damage[order])
+
+def _drawn_down(study: Study, purpose: Purpose, scenarios: int) -> Reals | None:
+    """[scenario, part] how far into its order cycle the top's shelf starts.
+
+    Under an (r, Q) policy the position is in the long run uniform on r + 1 ... r + Q (Axsäter, Inventory Control,
+    section 5.3.1). A shelf that always started full would put a large order beyond the window.
+    """
+    if not study.orders_in_batches.any():
+        return None
+    shares = np.zeros((scenarios, len(study.parts)))
+    for part in np.flatnonzero(study.orders_in_batches):
+        shares[:, part] = stream(study.settings.seed, purpose, study.parts[part], "shelf").random(scenarios)
+    return shares

@@ -83,13 +83,13 @@ def stock_purchase(study: Study, plans: Plans) -> Reals:
     return np.maximum(total_targets(study, plans) - study.owned, 0) * study.unit_price
 
 
-def drawdown(study: Study, total_target: Ints, replacement: Reals) -> Reals:
+def drawdown(study: Study, total_target: Ints, replacement: Reals, parts: Ints | int | slice = slice(None)) -> Reals:
     """[..., part] the purchases that the owned units beyond the targets save, given the mean replacement cost.
 
     With V = unit_price x max(0, owned - T) and R the replacement cost of the window, it is min(V, R). With a life,
     year y uses min(V, y R') - min(V, (y - 1) R'), where R' is R a year, and counts (1 + r)^-y.
     """
-    spare = np.maximum(study.owned - total_target, 0) * study.unit_price
+    spare = np.maximum(study.owned[parts] - total_target, 0) * study.unit_price[parts]
     if study.settings.life_years is None:
         return np.minimum(spare, replacement)
     yearly, saved = replacement * HOURS_A_YEAR / study.horizon_hours, np.zeros(spare.shape)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from sparefront.model.limits import MOST_UNITS
 from sparefront.model.units import Flags, Ints, Reals
 
 
@@ -51,9 +52,29 @@ class Lots:
             above += chance[:, None] * ((most[:, None] - units) / (most - least + 1)[:, None]).clip(0, 1)
         return above
 
+    def chances(self, part: int, points: int, step: int = 1) -> Reals:
+        """[point] P(J = point x step). A lot between two points is shared between them, which keeps the mean.
+
+        That is the second difference of E[max(J - x, 0)] over x = point x step, divided by the step.
+        """
+        x = np.arange(points + 1.0) * step
+        if self.is_geometric[part]:
+            beyond = self.mean[part] * (1 - 1 / self.mean[part]) ** x
+            above = -np.diff(beyond) / step
+        else:
+            # P(J > j) is linear between the bins' ends, so its sums are those of trapezoids.
+            least, most = self.least[part], self.most[part]
+            ends = np.unique(np.concatenate([[0], least - 1, most])).astype(float)
+            at_ends = ((most - ends[:, None]) / (most - least + 1)).clip(0, 1) @ self.chance[part]
+            at_x, last = np.interp(x, ends, at_ends), np.searchsorted(ends, x, "right") - 1
+            up_to_ends = np.append(0, np.cumsum(np.diff(ends) * (at_ends[1:] + at_ends[:-1]) / 2))
+            area = up_to_ends[last] + (x - ends[last]) * (at_ends[last] + at_x) / 2
+            above = (np.diff(area) - np.diff(at_x) / 2) / step
+        return -np.diff(above, prepend=1)
+
     def draw(self, part: int, rng: np.random.Generator, count: int) -> Ints:
         if self.is_geometric[part]:
-            return rng.geometric(1 / self.mean[part], count)
+            return rng.geometric(1 / self.mean[part], count).clip(max=MOST_UNITS)
         cumulative = self.chance[part].cumsum()
         chosen = np.searchsorted(cumulative / cumulative[-1], rng.random(count), side="right")
         return rng.integers(self.least[part, chosen], self.most[part, chosen], endpoint=True)

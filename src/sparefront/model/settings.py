@@ -49,7 +49,10 @@ class Settings(_Section):
         default=365, ge=1, le=36_500, description="Days over which figures are counted.", json_schema_extra=_TABLES
     )
     warmup_days: Annotated[float, Field(ge=0, le=36_500)] | Literal["auto"] = Field(
-        default="auto", description="Days simulated before counting starts.", json_schema_extra=_TABLES
+        default="auto",
+        description="Days simulated before counting starts. auto adds up the longest lead time, repair and round trip "
+        "to the top, rounded up to a multiple of 30.",
+        json_schema_extra=_TABLES,
     )
     whole_days: bool = Field(default=False, description="Failures happen at the starts of days only.")
     capital_charge: float = Field(default=1, ge=0, description="Share of the investment that counts as cost.")
@@ -58,7 +61,7 @@ class Settings(_Section):
     )
     min_stock: int = Field(default=0, ge=0, le=100_000, description="Least target that a search may choose.")
     stock_confidence: float = Field(
-        default=0.999, gt=0, lt=1, description="Poisson quantile that bounds a part's target."
+        default=0.999, gt=0, lt=1, description="The quantile of a part's units removed that bounds its target."
     )
     failure_scale: float = Field(
         default=1, gt=0, description="Multiplies every failure rate.", json_schema_extra=_TABLES
@@ -74,7 +77,10 @@ class Settings(_Section):
         default=1000, ge=2, le=1_000_000, description="Fresh scenarios for the final figures.", json_schema_extra=_STEPS
     )
     methods: tuple[Method, ...] = Field(
-        default=("families",), min_length=1, description="The searches to run.", json_schema_extra=_STEPS
+        default=("families",),
+        min_length=1,
+        description="The searches to run: any of families, paper and exhaustive.",
+        json_schema_extra=_STEPS,
     )
     paper: PaperSettings = Field(default=PaperSettings(), json_schema_extra=_STEPS)
     families: FamiliesSettings = Field(default=FamiliesSettings(), json_schema_extra=_STEPS)
@@ -82,9 +88,27 @@ class Settings(_Section):
         default="auto", description="Where plans are evaluated.", json_schema_extra=_NOTHING
     )
     columns: dict[str, dict[str, str]] = Field(
-        default={}, description="A table's own headers: {parts: {part: NSN}}.", json_schema_extra=_TABLES
+        default={},
+        description="A table's own headers: {parts: {part: NSN}}. "
+        'An empty one, {parts: {level: ""}}, says that there is no such column.',
+        json_schema_extra=_TABLES,
     )
     history: HistorySettings = Field(default=HistorySettings(), json_schema_extra=_TABLES)
+    quantity_per: Literal["auto", "parent", "machine"] = Field(
+        default="auto",
+        description="Whether a quantity is for one parent or for a whole machine.",
+        json_schema_extra=_TABLES,
+    )
+    blank_parent: Literal["auto", "top", "above"] = Field(
+        default="auto",
+        description="Whether a blank parent means the top of the list, or the same as above.",
+        json_schema_extra=_TABLES,
+    )
+    repeated_rows: Literal["auto", "add", "once"] = Field(
+        default="auto",
+        description="Whether a part listed again in the same parent is another position, or counts once.",
+        json_schema_extra=_TABLES,
+    )
     life_years: int | None = Field(
         default=None, ge=1, le=200, description="The fleet's remaining life. It sets capital_charge."
     )
