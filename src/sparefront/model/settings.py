@@ -1,9 +1,10 @@
 """Every setting, with its default, its valid range and what it affects."""
 
-from datetime import date
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
+
+from sparefront.model.history_settings import HistorySettings
 
 Method = Literal["families", "paper", "exhaustive"]
 Effort = Literal["quick", "normal", "thorough"]
@@ -32,16 +33,6 @@ class PaperSettings(_Section):
 
 class FamiliesSettings(_Section):
     effort: Effort = Field(default="normal", description="Trades time for quality: quick, normal or thorough.")
-
-
-class HistorySettings(_Section):
-    model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)
-
-    first_day: date | None = Field(default=None, alias="from", description="The first day that the history covers.")
-    until: date | None = Field(default=None, description="The last day that the history covers.")
-    backtest_from: date | None = Field(
-        default=None, description="Plan on the history before this day, and replay the rest. `backtest` sets it."
-    )
 
 
 class Settings(_Section):

@@ -6,21 +6,27 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from sparefront.demand.estimation import with_estimates
 from sparefront.model.build import build_study
 from sparefront.model.columns import COLUMNS
-from sparefront.model.schema import INPUT_TABLES, SCHEMAS, Tables
+from sparefront.model.schema import INPUT_TABLES, SCHEMAS, Tables, completed
 from sparefront.model.settings import Settings
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY
 from sparefront.tables.checks.consistency import KEYS, check_tables
 from sparefront.tables.checks.doubts import warn_of_doubts
+from sparefront.tables.checks.money import MONEY_KEYS, check_owned_and_installed, warn_of_idle_values
 from sparefront.tables.checks.rates import check_rates
 from sparefront.tables.findings import Findings, counted, listed
+from sparefront.tables.history.checking import warn_of_lost_demand
+from sparefront.tables.history.loading import load_history
+from sparefront.tables.history.parts_list import PeriodsInParts, split_periods
 from sparefront.tables.plans import plans_frame, table_plans
 from sparefront.tables.reading.headers import Headers
+from sparefront.tables.reading.optional import read_optional_table
 from sparefront.tables.reading.parsing import empty_table, parse_table
 from sparefront.tables.reading.settings import Overrides, read_settings
-from sparefront.tables.reading.sources import Source, find_sources
+from sparefront.tables.reading.sources import LATER_TABLES, Source, find_sources
 from sparefront.tables.table import Table
 
 _IF_ABSENT = {
@@ -48,13 +54,18 @@ def examine_study(path: str | Path, overrides: Overrides = ()) -> tuple[Study, F
     findings = Findings()
     sources = find_sources(Path(path), findings)
     settings = read_settings(sources.get("settings"), overrides, findings)
-    tables = _read_tables(sources, settings, findings)
+    tables, periods = _read_tables(sources, settings, findings)
+    listed_parts = replace(tables["parts"])  # the checks merge a common part's rows
     check_tables(tables)
+    check_owned_and_installed(tables)
+    history: Tables = {}
+    with findings.collecting():
+        history = load_history(sources.get("history"), periods, listed_parts, tables, settings)
     findings.stop_at_faults()
 
-    checked = _checked(tables, findings)
+    checked = completed(_checked(tables, findings) | history)
     with np.errstate(over="ignore", invalid="ignore"):  # rates past all bounds are refused here
-        study = build_study(checked, settings)
+        study = build_study(with_estimates(checked, settings), settings)
         check_rates(study, tables)
     if current := tables["current"]:
         names, plans = table_plans(study, current, "current")
@@ -63,6 +74,8 @@ def examine_study(path: str | Path, overrides: Overrides = ()) -> tuple[Study, F
         study = replace(study, tables=study.tables | {"current": plans_frame(study, ["current"], plans[:1])})
     findings.stop_at_faults()
     warn_of_doubts(study, tables)
+    warn_of_idle_values(study, tables)
+    warn_of_lost_demand(study, tables["history"])
     return study, findings
 
 
@@ -73,25 +86,34 @@ def window_line(study: Study) -> str:
     return f"Window: day {start:g} to day {end:g}, {study.horizon_days:g} days after a warm-up of {start:g} days{how}."
 
 
-def _read_tables(sources: dict[str, Source], settings: Settings, findings: Findings) -> dict[str, Table]:
-    tables = {name: empty_table(name, findings) for name in INPUT_TABLES if name not in sources}
-    for name in (name for name in INPUT_TABLES if name in sources):
+def _read_tables(
+    sources: dict[str, Source], settings: Settings, findings: Findings
+) -> tuple[dict[str, Table], PeriodsInParts | None]:
+    """Every table but the history, which is read once the parts are known, and the parts list's periods."""
+    tables = {name: empty_table(name, findings) for name in INPUT_TABLES if name not in sources or name == "history"}
+    periods = None
+    for name in [name for name in INPUT_TABLES if name not in tables]:
         headers = Headers(name, settings.columns.get(name, {}))
         with findings.collecting():
-            table = parse_table(sources[name].read(name, headers.score, findings), headers, findings)
-            if table is not None:
+            if name in LATER_TABLES:
+                tables[name] = read_optional_table(sources[name], headers, findings)
+                continue
+            sheet = sources[name].read(name, headers.score, findings)
+            if name == "parts":
+                sheet, periods = split_periods(sheet, headers, settings)
+            if (table := parse_table(sheet, headers, findings)) is not None:
                 tables[name] = table
     if "parts" in sources and "parts" in tables and not tables["parts"]:
         findings.faults.append(f"{sources['parts'].place} lists no parts. Give a header, and a row for each part.")
     if len(tables) < len(INPUT_TABLES) or not tables["parts"]:
         findings.stop_at_faults()
-    return tables
+    return tables, periods
 
 
 def _checked(tables: dict[str, Table], findings: Findings) -> Tables:
     """In the form of `schema`, with a note of each default taken."""
     checked = {}
-    for name, key in KEYS.items():
+    for name, key in (KEYS | MONEY_KEYS).items():
         table = tables[name]
         defaults = {column.name: column.default for column in COLUMNS[name] if column.default is not None}
         defaults = {column: default for column, default in defaults.items() if column in SCHEMAS[name]}

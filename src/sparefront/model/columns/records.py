@@ -67,22 +67,67 @@ FAILURES = (
 
 HISTORY = (
     PART,
-    Column("date", "date", "The day of the demand.", required=True),
+    Column(
+        "date",
+        "date",
+        "The day of the demand, or the period of a total. In its place there may be a column for each period.",
+        "posting date, pstng date, transaction date, trans date, movement date, issue date, demand date, "
+        "removal date, failure date, date issued, date of issue, datum, buchungsdatum, fecha, budat, document date?, "
+        "order date?, timestamp?, day?, week?, month?, quarter?, period?, year month?, yyyymm?",
+        required=True,
+    ),
     Column(
         "units",
         "count",
         "The units asked for. A negative number is a return. Blank: 1.",
+        "qty, quantity, demand, demand qty, usage, consumption, issued, issues, issue qty, qty issued, "
+        "quantity issued, issued qty, issued quantity, qty out, quantity out, out, goods issue, qty used, "
+        "quantity used, menge, verbrauch, abgang, quantité, cantidad, qty in un of entry?, sales?, removals?, "
+        "failures?",
         default=1,
         least=-MOST_UNITS,
         most=MOST_UNITS,
     ),
-    replace(SITE, required=False, meaning="The base that asked."),
+    replace(SITE, required=False, meaning="The base that asked.", aliases=f"{SITE.aliases}, plant?, werk?"),
+    Column(
+        "movement",
+        "id",
+        "The type of a goods movement, such as issue, receipt or 261. See history.issues.",
+        "movement type, mvt, mvt type, mvmt type, move type, transaction type, trans type, txn type, bewegungsart, "
+        "bwart, in/out, direction, type?, transaction?",
+        affects="reading",
+    ),
+    Column(
+        "received",
+        "count",
+        "Units that came in, where they have a column of their own. They are no demand.",
+        "in, receipts, receipt, qty in, quantity in, qty received, quantity received, received qty, receipt qty, "
+        "goods receipt, zugang",
+        affects="reading",
+    ),
+    Column(
+        "returned",
+        "count",
+        "Units that came back unused, where they have a column of their own.",
+        "returns, qty returned, quantity returned, returned qty, return qty",
+        affects="reading",
+    ),
+    Column("year", "id", "The year, where the periods do not state it.", "jahr, année, año", affects="reading"),
 )
 
 OWNED = (
     PART,
-    replace(SITE, meaning="Where the units are."),
-    Column("units", "count", "Units that you own there.", required=True, most=MOST_UNITS, whole=True),
+    replace(SITE, meaning="Where the units are.", aliases=f"{SITE.aliases}, plant?"),
+    Column(
+        "units",
+        "count",
+        "Units that you own there. Rows for several bins of one site are added up.",
+        "owned, units owned, qty, quantity, on hand, qty on hand, quantity on hand, on hand qty, stock on hand, soh, "
+        "stock?, unrestricted?, balance?, count?",
+        required=True,
+        most=MOST_UNITS,
+        whole=True,
+    ),
 )
 
 INSTALLED = (RESOURCE, replace(SITE, meaning="A site that has it already."))

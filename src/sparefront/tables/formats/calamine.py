@@ -77,7 +77,7 @@ class CalamineBook:
         except BaseException as error:  # a damaged file can make calamine panic, and a panic is no Exception
             raise InputError(
                 f"{self.place} cannot be read as a workbook: it is damaged, has a password or is in another format. "
-                "Open it in a spreadsheet and save it as .xlsx."
+                "Save it as .xlsx in a spreadsheet."
             ) from error
 
 

@@ -66,7 +66,7 @@ def only_sheet(book: Book, table: str, score: HeaderScore, findings: Findings) -
     """The sheet named after the table, or else the only one that could hold it."""
     sheets = {name: book.sheet(name) for name in book.names if squashed(name) == table}
     if not sheets:
-        sheets = {name: book.sheet(name) for name in book.names}
+        sheets = _readable_sheets(book, score)
         best = {
             name: min(2, max(map(score, sheet.cells.head(HEADER_WITHIN_ROWS).rows()), default=0))
             for name, sheet in sheets.items()
@@ -77,6 +77,21 @@ def only_sheet(book: Book, table: str, score: HeaderScore, findings: Findings) -
     if others := [name for name in book.names if name not in sheets]:
         findings.notes.append(f"{book.place}: ignored the sheets {listed(others)}.")
     return next(iter(sheets.values()))
+
+
+def _readable_sheets(book: Book, score: HeaderScore) -> dict[str, Sheet]:
+    """A scratch sheet may be past the limits. That is a fault only if no other sheet has a header."""
+    sheets, errors = {}, []
+    for name in book.names:
+        try:
+            sheets[name] = book.sheet(name)
+        except InputError as error:
+            errors.append(error)
+    if errors and not any(
+        score(row) >= 2 for sheet in sheets.values() for row in sheet.cells.head(HEADER_WITHIN_ROWS).rows()
+    ):
+        raise errors[0]
+    return sheets
 
 
 def _read_parquet(path: Path, place: str, table: str) -> pl.DataFrame:

@@ -1,7 +1,7 @@
 """Which file or sheet of a study holds which table."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sparefront.errors import InputError
@@ -14,6 +14,10 @@ from sparefront.tables.reading.measures import squashed, words
 _TABLES = (*INPUT_TABLES, "settings")
 _YAML = (".yaml", ".yml")
 _USUAL_NAMES = {"bom": "structure", "locations": "sites", "config": "settings", "study": "settings"}
+_USUAL_NAMES |= dict.fromkeys(("demand", "demands", "consumption", "movements", "transactions"), "history")
+_FORMAT_1 = "parts structure sites lanes fleet repairs shares resources needs current settings"
+# Format 1 ignored these names, so a file or sheet that has one, or nearly has one, may hold anything.
+LATER_TABLES = tuple(name for name in INPUT_TABLES if name not in _FORMAT_1.split())
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,7 @@ class Source:
     name: str  # of the file without its extension, or of the sheet
     path: Path
     book: Book | None = None
+    namesakes: tuple["Source", ...] = ()  # of one of the LATER_TABLES: other files and sheets with that name
 
     @property
     def place(self) -> str:
@@ -48,7 +53,7 @@ def find_sources(path: Path, findings: Findings) -> dict[str, Source]:
             raise InputError(f"There is no study at {printable(str(path))}. Give a folder of tables or a workbook.")
         if path.is_file() and path.suffix.lower() not in _YAML:
             candidates = _sheets(path) if path.suffix.lower() in WORKBOOKS else [Source("parts", path)]
-            if len(candidates) == 1 and candidates[0].table is None:
+            if len(candidates) == 1 and candidates[0].table in (None, *LATER_TABLES):
                 candidates = [Source("parts", path)]
             if len(candidates) == 1 and set(study_files(path.parent)) - {path}:
                 findings.warnings.append(f"Only {path.name} is read. For the tables beside it, give their folder.")
@@ -62,11 +67,16 @@ def find_sources(path: Path, findings: Findings) -> dict[str, Source]:
     sources: dict[str, Source] = {}
     for source in candidates:
         if source.table and (first := sources.setdefault(source.table, source)) is not source:
-            findings.faults.append(f"{first.place} and {source.place} both hold the {source.table}. Keep one of them.")
+            if source.table in LATER_TABLES:
+                sources[source.table] = replace(first, namesakes=(*first.namesakes, source))
+            else:
+                findings.faults.append(
+                    f"{first.place} and {source.place} both hold the {source.table}. Keep one of them."
+                )
     _account_for([source for source in candidates if not source.table], sources.__contains__, findings)
     if "parts" not in sources:
         findings.faults.append(
-            f"{printable(str(path))} has no parts table. It needs parts.csv (or .tsv, .xlsx, .parquet), "
+            f"{printable(str(path))} has no parts table. It needs parts.csv (or .tsv, .xlsx, .xls, .ods, .parquet), "
             'or a workbook with a sheet "parts". `sparefront init` writes an example.'
         )
     return sources
@@ -93,7 +103,8 @@ def _folder(folder: Path) -> list[Source]:
     has_parts = any(source.table == "parts" for source in files)
     sources = []
     for source in files:
-        could_be_study = source.table == "parts" or squashed(source.name) == "study" or not (has_parts or source.table)
+        is_named = source.table not in (None, *LATER_TABLES)
+        could_be_study = source.table == "parts" or squashed(source.name) == "study" or not (has_parts or is_named)
         sheets = _sheets(source.path) if could_be_study and source.path.suffix.lower() in WORKBOOKS else []
         is_study = any(sheet.table == "parts" if source.table else sheet.table for sheet in sheets)
         sources += sheets if is_study else [source]
@@ -107,9 +118,10 @@ def _account_for(unused: list[Source], is_found: Callable[[str], bool], findings
         for table in (table for table in _TABLES if not is_found(table)):
             spelling = "study" if source.is_yaml and table == "settings" else table
             mend = f'If it holds the {table}, name it "{spelling}"'
-            if is_misspelling(name, spelling):
+            is_near = is_misspelling(name, spelling)
+            if is_near and table not in LATER_TABLES:
                 findings.faults.append(f"{source.place} looks misnamed. {mend}; if not, give it a name less alike.")
-            elif table in words(source.name) or _USUAL_NAMES.get(name) == table:
+            elif is_near or table in words(source.name) or _USUAL_NAMES.get(name) == table:
                 findings.warnings.append(f"{source.place} is not read. {mend}.")
     if unused:
         findings.notes.append(
