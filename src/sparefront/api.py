@@ -9,7 +9,8 @@ from sparefront.errors import InputError
 from sparefront.model.build import build_study
 from sparefront.model.study import Study
 from sparefront.runner.launch import run_workflow
-from sparefront.runner.prepare import refuse_study_in_results
+from sparefront.runner.snakemake_process import waiting_snakemake
+from sparefront.runner.studies import refuse_study_in_results
 from sparefront.tables.failures import read_failures
 from sparefront.tables.loading import load_study
 from sparefront.tables.plans import read_plans
@@ -68,8 +69,9 @@ def run(
         study = build_study(study.tables, study.settings)  # as the jobs will, even if the caller has replaced a field
     else:
         refuse_study_in_results(Path(study), Path(out))
-    front = run_workflow(_loaded(study, overrides), Path(out), cores, snakemake_options)
-    return read_table(front) if front else pl.DataFrame()
+    with waiting_snakemake() as snakemake:
+        made = run_workflow(snakemake, _loaded(study, overrides), Path(out), cores, snakemake_options)
+    return read_table(Path(out, "front.parquet")) if "front.parquet" in made else pl.DataFrame()
 
 
 def _loaded(study: Study | str | Path, overrides: Overrides) -> Study:

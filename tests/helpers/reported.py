@@ -1,7 +1,6 @@
 """Results folders for given plans, made by the workflow's own steps without a search, and a study of awkward names."""
 
 import os
-from types import SimpleNamespace
 
 import polars as pl
 from filelock import FileLock
@@ -9,10 +8,11 @@ from filelock import FileLock
 from helpers.generated import study_of
 from sparefront.steps import reporting
 from sparefront.steps.comparing import compare_runs
+from sparefront.steps.job import Job
 from sparefront.steps.merging import merge_fronts, validate_front
 from sparefront.steps.packed import write_packed
 from sparefront.tables.plans import read_plans
-from sparefront.tables.store import read_study, write_study
+from sparefront.tables.store import write_study
 
 MARKUP, FORMULA, MATH, DIGITS, UMLAUT = PARTS = ["</script><b>", "=1+1", "$x^{$", "00123", "Ölfilter"]
 NAMES = {MARKUP: "<r>@SUM(A1)</r>", FORMULA: '+cmd "a", [red]b', DIGITS: "_x0041_ {{ 7*7 }}"}
@@ -22,19 +22,14 @@ PRICES = dict(zip(PARTS, [900, 400, 250, 120, 35.5], strict=True))
 
 def report_on(study, plans, out, figures=True):
     write_study(study, out)
-    job = SimpleNamespace(results=out, study=lambda: read_study(out), use_device=lambda: None, say=lambda news: None)
-    found, candidates, validated = (out / f"{name}.parquet" for name in ("found", "candidates", "validated"))
-    runs, merged = out / "run_fronts.parquet", out / "merged_fronts.parquet"
-    write_packed(plans, found)
-    merge_fronts(job, {"families": [found]}, runs, merged, candidates)
-    validate_front(job, candidates, merged, out / "front.parquet", out / "plans.parquet", validated)
-    compare_runs(runs, [], out / "hypervolume.parquet", out / "convergence.parquet")
-    reporting.find_drivers(job, candidates, validated)
-    reporting.assess_plans(job, candidates, validated)
-    reporting.try_unit_changes(job, candidates, validated)
-    reporting.write_documents(job, candidates, out / "report.html", out / "results.xlsx")
+    job = Job(out, tell=lambda news: None)
+    write_packed(plans, out / "runs/families/found.parquet")
+    for step in (merge_fronts, validate_front, compare_runs, reporting.find_drivers, reporting.assess_plans):
+        step(job)
+    reporting.try_unit_changes(job)
+    reporting.write_documents(job)
     if figures:
-        reporting.draw_figures(job, candidates)
+        reporting.draw_figures(job)
     return out
 
 

@@ -1,102 +1,73 @@
-"""What all rules share.
+"""What the rules are made of. src/sparefront/steps/outputs.py names the files that each one writes.
 
-A rule takes STUDY as an input, which changes whenever a table, a setting or the package does, so it needs no params.
-It names every file that it writes, and never a folder, since that may hold the user's files too. Those for the user
-are also passed to claim_results; the others go in WORK. Its log's name is the job's, and must be its own.
+Hashes decide what is redone, and dates do not, so every input is `ancient`. A job runs when an output is missing, or
+when its key has changed. The key is in its params, and in the name of an empty file among its inputs, since
+Snakemake's record of params does not always travel with a results folder.
 """
 
-import re
 import shlex
-import sys
-from contextlib import contextmanager
-from pathlib import Path
 
-from sparefront.errors import InputError, RunError
-from sparefront.steps.batches import read_batches
-from sparefront.steps.job import FAILURE, NEWS
-from sparefront.runner.layout import CHECKED, LOGS, PRIVATE, PROVENANCE, STAGED, TABLES, WORK
-from sparefront.runner.orphans import adopt_children, follow_parent
-from sparefront.runner.receipts import refuse_foreign_files
-from sparefront.runner.request import Request
+from sparefront.runner.folder import KEYS, LOGS
 
-
-@contextmanager
-def refusals():
-    try:
-        yield
-    except (InputError, RunError) as error:
-        print(f"{NEWS}{FAILURE}{error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
-
-
-# `sparefront run` prepares its one study itself, and starts Snakemake in a folder within the results.
-PREPARED = Path.cwd().name == PRIVATE
-
-if PREPARED:
-    RESULTS = ".."
-    FOLDERS = {None: Path(RESULTS)}
-    if workflow.is_main_process:
-        follow_parent()
-else:
-    from sparefront.runner.studies import listed_studies, prepare_studies
-
-    if "studies" not in config:
-
-        configfile: "config/config.yaml"
-
-    RESULTS = f"{config.get('results', 'results')}/{{study}}"
-    with refusals():
-        entries = listed_studies(config.get("studies"))
-        # A module's prefix moves the results.
-        moved = workflow.modifier.path_modifier.modify(RESULTS)
-        FOLDERS = {name: Path(moved.format(study=name)) for name in entries}
-        if workflow.is_main_process:
-            limits = workflow.resource_settings  # of the executors, only a cluster's limits the number of jobs
-            prepare_studies(entries, FOLDERS, limits.cores, cluster=limits.nodes is not None)
-
-    wildcard_constraints:
-        study="|".join(map(re.escape, FOLDERS)),
-
-
-REQUESTS = {name: Request.read(folder) for name, folder in FOLDERS.items()}
-REUSABLE = {name: REQUESTS[name].reusable_jobs(folder) for name, folder in FOLDERS.items()}
-STUDY = [f"{RESULTS}/{name}" for name in (CHECKED, *TABLES)]
-ENVIRONMENT = str(Path(str(workflow.current_basedir)).parents[1] / "environment.yml")
-
-adopt_children()
-if any(asked.device == "gpu" and not asked.cluster for asked in REQUESTS.values()):
-    if "gpu" not in workflow.global_resources:
-        workflow.register_resource("gpu", 1)  # so that jobs take turns on it
-if not sys.executable.startswith("'"):
-    sys.executable = shlex.quote(sys.executable)  # Snakemake puts it in shell commands as it is
+ENVIRONMENT = "../../environment.yml"
+PYTHON = f'"{sys.executable}"' if sys.platform == "win32" else shlex.quote(sys.executable)
 
 
 def request(wildcards):
     return REQUESTS[wildcards.get("study")]
 
 
-def paths(names, study):
-    return expand([f"{RESULTS}/{name}" for name in names], study=study or "")
+def within(study, names):
+    return [f"{RESULTS.format(study=study)}/{name}" for name in names]
 
 
-def unless_reusable(job, *names):
-    """The inputs of a job with a key of its own. While that key holds, newer inputs do not start the job again."""
-
-    def inputs(wildcards):
-        study = wildcards.get("study")
-        return ancient(paths(names, study)) if job.format(**wildcards) in REUSABLE[study] else paths(names, study)
-
-    return inputs
+def outputs(rule):
+    return [f"{RESULTS}/{name}" for name in next(iter(REQUESTS.values())).work.patterns(rule)]
 
 
-def all_cores(wildcards):
-    return request(wildcards).cores
+def outputs_of(*rules):
+    """Of those rules that the study needs."""
+    return lambda wildcards: ancient(within(wildcards.get("study"), request(wildcards).work.outputs(*rules)))
 
 
-def cores_a_run(wildcards):
-    asked = request(wildcards)
-    runs = asked.runs_left(REUSABLE[wildcards.get("study")])
-    return max(1, asked.cores // max(1, runs)) if asked.shares_cores else asked.cores
+def key_name(work, rule):
+    return f"{KEYS}/{'study' if rule == 'tables' else 'job'}-{work.keys[rule]}"
+
+
+def key_file(rule):
+    return lambda wildcards: ancient(within(wildcards.get("study"), [key_name(request(wildcards).work, rule)]))
+
+
+def params_of(rule):
+    return lambda wildcards: request(wildcards).params[rule]
+
+
+def every_result():
+    works = {study: asked.work for study, asked in REQUESTS.items()}
+    names = {study: [*work.outputs(), *{key_name(work, rule) for rule in work.keys}] for study, work in works.items()}
+    return [path for study in works for path in within(study, sorted(names[study]))]
+
+
+def steps(*names, gpu=False):
+    """The command that calls these functions of sparefront.steps, one after the other."""
+    python = PYTHON.replace("{", "{{").replace("}", "}}")
+    options = "--params {params.job:q} --log {log:q} --threads {threads} --outputs {output:q}"
+    return f"{python} -P -m sparefront.runner.job {' '.join(names)} {options}" + " --gpu {resources.gpu}" * gpu
+
+
+def share_of_cores(jobs):
+    """The threads of one of so many jobs side by side. On a GPU they take turns, and on a cluster each has one."""
+
+    def threads(wildcards):
+        asked = request(wildcards)
+        side_by_side = jobs(asked) if callable(jobs) else jobs
+        return 1 if asked.cluster else max(1, cores() // (1 if asked.device == "gpu" else max(1, side_by_side)))
+
+    return threads
+
+
+def runs_left(asked):
+    return asked.work.runs - sum(job.startswith("paper_run") for job in asked.reused)
 
 
 def gpus(wildcards):
@@ -111,64 +82,3 @@ def memory(wildcards, attempt):
 def minutes(for_small_study):
     """Grows by as much again for every 30,000 parts x sites."""
     return lambda wildcards, attempt: attempt * for_small_study * (1 + request(wildcards).size // 30_000)
-
-
-def paper_runs(name):
-    def inputs(wildcards):
-        return paths([f"runs/paper/{run}/{name}" for run in request(wildcards).run_names], wildcards.get("study"))
-
-    return inputs
-
-
-def found_by(method):
-    def inputs(wildcards):
-        wanted = method in request(wildcards).methods
-        return paths([f"runs/{method}/found.parquet"] if wanted else [], wildcards.get("study"))
-
-    return inputs
-
-
-def batches(wildcards):
-    study = {"study": wildcards.study} if "study" in wildcards.keys() else {}
-    return read_batches(Path(checkpoints.family_designs.get(**study).output.batches))
-
-
-def searched_batches(wildcards):
-    numbers = range(1, len(batches(wildcards)) + 1)
-    return paths([f"{WORK}/batch-{number}.txt" for number in numbers], wildcards.get("study"))
-
-
-def cores_a_batch(wildcards):
-    asked = request(wildcards)
-    if not asked.shares_cores:
-        return asked.cores
-    planned = read_batches(FOLDERS[wildcards.get("study")] / WORK / "batches.json")
-    return planned[int(wildcards.batch) - 1].threads(asked.cores)
-
-
-def claim_results(report_files):
-    """Every result of every study, given the report's by their paths within a results folder.
-
-    Snakemake deletes a job's outputs before it starts the job, so this is the last chance to spare a user's file.
-    """
-    targets = []
-    for study, asked in REQUESTS.items():
-        tables = ["bounds", "scenarios", "run_fronts", "merged_fronts", "front", "plans", "hypervolume", "convergence"]
-        tables += [f"runs/paper/{run}/{name}" for run in asked.run_names for name in ("last_generation", "history")]
-        tables += [f"runs/{method}/found" for method in asked.methods if method != "paper"]
-        names = [*TABLES, PROVENANCE, *(f"{name}.parquet" for name in tables), *report_files]
-        if workflow.is_main_process:
-            with refusals():
-                refuse_foreign_files(FOLDERS[study].resolve(), names)
-        targets += paths([CHECKED, *names], study)
-    return targets
-
-
-def summarise():
-    from rich.console import Console
-
-    from sparefront.runner.summary import print_summary
-
-    for folder in FOLDERS.values():
-        if not PREPARED and (folder / "report.html").exists():
-            print_summary(folder, Console(stderr=True))

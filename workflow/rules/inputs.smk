@@ -1,37 +1,58 @@
-rule tables:
-    """The tables are checked while this file is read, so that bad input is refused before any result is touched."""
-    input:
-        f"{RESULTS}/{STAGED}/{PROVENANCE}",
+rule clear:
+    """The first job after an edit. It deletes all that was made from other inputs."""
     output:
-        STUDY,
-        f"{RESULTS}/{PROVENANCE}",
+        f"{RESULTS}/{KEYS}/study-{{key}}",
+    params:
+        job=lambda wildcards: vars(request(wildcards).work),
+    log:
+        f"{RESULTS}/{LOGS}/clear-{{key}}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    shell:
+        steps("clear")
+
+
+rule tables:
+    """The study as it was checked. No later job reads the user's files."""
+    input:
+        key_file("tables"),
+    output:
+        outputs("tables"),
+    params:
+        job=params_of("tables"),
     log:
         f"{RESULTS}/{LOGS}/tables.log",
     localrule: True
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
     conda:
         ENVIRONMENT
-    script:
-        "../scripts/tables.py"
+    shell:
+        steps("tables")
+
+
+rule key:
+    """It comes after `tables`, and so after `clear`: no key file ever stands beside results of another key."""
+    input:
+        ancient(f"{RESULTS}/{PROVENANCE}"),
+    output:
+        touch(f"{RESULTS}/{KEYS}/job-{{key}}"),
 
 
 rule scenarios:
     input:
-        unless_reusable("scenarios", *TABLES),
+        key_file("scenarios"),
+        outputs_of("tables"),
     output:
-        bounds=f"{RESULTS}/bounds.parquet",
-        scenarios=f"{RESULTS}/scenarios.parquet",
+        outputs("scenarios"),
+    params:
+        job=params_of("scenarios"),
     log:
         f"{RESULTS}/{LOGS}/scenarios.log",
     localrule: True
-    threads: 1
     resources:
         mem_mb=memory,
         runtime=minutes(5),
     conda:
         ENVIRONMENT
-    script:
-        "../scripts/scenarios.py"
+    shell:
+        steps("scenarios.write_scenarios")

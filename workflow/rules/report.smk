@@ -1,103 +1,115 @@
-include: "report_files.smk"
+def captioned(path):
+    """For Snakemake's own --report."""
+    caption = {"report.html": "page", "results.xlsx": "workbook"}.get(Path(path).name, Path(path).stem)
+    if path.endswith(".svg"):
+        return path
+    study = {} if LAUNCHED else {"category": "{study}"}
+    return report(path, caption=f"../report/{caption}.rst", labels={"result": caption}, **study)
 
 
-rule drivers:
+rule backtest:
+    """Only with the setting history.backtest_from."""
     input:
-        STUDY,
-        candidates=f"{RESULTS}/{WORK}/candidates.parquet",
-        validated=f"{RESULTS}/{WORK}/validated.parquet",
+        key_file("backtest"),
+        outputs_of("tables", "validate_front"),
     output:
-        in_results(*DRIVERS, *MARKED),
+        outputs("backtest"),
+    params:
+        job=params_of("backtest"),
     log:
-        f"{RESULTS}/{LOGS}/drivers.log",
-    threads: 1
-    resources:
-        mem_mb=memory,
-        runtime=minutes(10),
-    conda:
-        ENVIRONMENT
-    script:
-        "../scripts/drivers.py"
-
-
-rule assess_plans:
-    input:
-        STUDY,
-        candidates=f"{RESULTS}/{WORK}/candidates.parquet",
-        validated=f"{RESULTS}/{WORK}/validated.parquet",
-    output:
-        in_results(*RISKS),
-    log:
-        f"{RESULTS}/{LOGS}/assess.log",
-    priority: 1  # the longest of the report's jobs
-    threads: half_the_cores
+        f"{RESULTS}/{LOGS}/backtest.log",
+    priority: 1
+    threads: share_of_cores(1)
     resources:
         mem_mb=memory,
         runtime=minutes(60),
         gpu=gpus,
     conda:
         ENVIRONMENT
-    script:
-        "../scripts/assess_plans.py"
+    shell:
+        steps("reporting.backtest", gpu=True)
+
+
+rule assess_plans:
+    """This and unit_changes make many small evaluations, which threads share badly, so they run side by side."""
+    input:
+        key_file("assess_plans"),
+        outputs_of("tables", "validate_front"),
+    output:
+        outputs("assess_plans"),
+    params:
+        job=params_of("assess_plans"),
+    log:
+        f"{RESULTS}/{LOGS}/assess_plans.log",
+    priority: 1
+    threads: share_of_cores(2)
+    resources:
+        mem_mb=memory,
+        runtime=minutes(60),
+        gpu=gpus,
+    conda:
+        ENVIRONMENT
+    shell:
+        steps("reporting.assess_plans", gpu=True)
 
 
 rule unit_changes:
     input:
-        STUDY,
-        candidates=f"{RESULTS}/{WORK}/candidates.parquet",
-        validated=f"{RESULTS}/{WORK}/validated.parquet",
+        key_file("unit_changes"),
+        outputs_of("tables", "validate_front"),
     output:
-        in_results(UNIT_CHANGES),
+        outputs("unit_changes"),
+    params:
+        job=params_of("unit_changes"),
     log:
-        f"{RESULTS}/{LOGS}/unit-changes.log",
-    threads: half_the_cores
+        f"{RESULTS}/{LOGS}/unit_changes.log",
+    priority: 1
+    threads: share_of_cores(2)
     resources:
         mem_mb=memory,
         runtime=minutes(60),
         gpu=gpus,
     conda:
         ENVIRONMENT
-    script:
-        "../scripts/unit_changes.py"
+    shell:
+        steps("reporting.try_unit_changes", gpu=True)
 
 
 rule figures:
     input:
-        STUDY,
-        in_results("front.parquet", "run_fronts.parquet", "merged_fronts.parquet", "convergence.parquet"),
-        in_results(*DRIVERS, *MARKED),
-        candidates=f"{RESULTS}/{WORK}/candidates.parquet",
+        key_file("figures"),
+        outputs_of("tables", "validate_front", "backtest"),
     output:
-        [captioned(f"figures/{name}.png", name) for name in FIGURES],
-        in_results(*(f"figures/{name}.svg" for name in FIGURES)),
+        [captioned(path) for path in outputs("figures")],
+    params:
+        job=params_of("figures"),
     log:
         f"{RESULTS}/{LOGS}/figures.log",
-    threads: 1
+    priority: 1
     resources:
         mem_mb=memory,
         runtime=minutes(10),
     conda:
         ENVIRONMENT
-    script:
-        "../scripts/figures.py"
+    shell:
+        steps("reporting.draw_figures")
 
 
 rule documents:
     input:
-        STUDY,
-        in_results("front.parquet", "merged_fronts.parquet", "hypervolume.parquet", *DRIVERS, *MARKED),
-        in_results(*RISKS, UNIT_CHANGES),
-        candidates=f"{RESULTS}/{WORK}/candidates.parquet",
+        key_file("documents"),
+        outputs_of("tables", "validate_front", "backtest", "assess_plans", "unit_changes"),
     output:
-        page=captioned("report.html", "page"),
-        workbook=captioned("results.xlsx", "workbook"),
+        [captioned(path) for path in outputs("documents")],
+    params:
+        job=params_of("documents"),
     log:
         f"{RESULTS}/{LOGS}/documents.log",
-    threads: 1
+    priority: 1
     resources:
         mem_mb=memory,
         runtime=minutes(10),
     conda:
         ENVIRONMENT
-    script:
-        "../scripts/documents.py"
+    shell:
+        steps("reporting.write_documents")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sparefront import api
-from sparefront.runner.prepare import device_line
+from sparefront.runner.devices import device_line
 from sparefront.tables.loading import window_line
 
 

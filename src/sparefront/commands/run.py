@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from rich.console import Console
-
 from sparefront import api
 from sparefront.runner.summary import print_summary
 
@@ -13,4 +11,4 @@ def run(study: Path, out: Path, cores: int | None, overrides: Sequence[str], opt
     front = api.run(study, out, cores=cores, overrides=overrides, snakemake_options=options)
     if not front.is_empty():
         # With options such as --dag, standard output is Snakemake's.
-        print_summary(out, Console(stderr=bool(options)))
+        print_summary(out, stderr=bool(options))

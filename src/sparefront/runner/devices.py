@@ -5,11 +5,14 @@ import subprocess
 import sys
 from importlib.metadata import entry_points
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from platformdirs import user_cache_path
 
 from sparefront.errors import NO_GPU, InputError
+
+if TYPE_CHECKING:
+    from sparefront.model.study import Study
 
 Device = Literal["cpu", "gpu"]
 
@@ -37,6 +40,10 @@ def choose_device(setting: Literal["auto", "cpu", "gpu"], cluster: bool) -> Devi
     if setting == "gpu":
         raise InputError(NO_GPU)
     return "cpu"
+
+
+def device_line(study: "Study", device: str) -> str:
+    return f"Device: {device}{' (chosen by auto)' if study.settings.device == 'auto' else ''}."
 
 
 def _has_gpu() -> bool:

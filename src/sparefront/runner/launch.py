@@ -1,33 +1,35 @@
-"""Starts Snakemake on one study, and passes on what the user needs of all that it prints."""
+"""Runs the workflow on one study: checks its results folder, holds it, and hands Snakemake the request."""
 
+import json
 import os
-import re
 import shutil
-import signal
 import subprocess
 import sys
-from collections import deque
-from collections.abc import Iterable, Sequence
-from contextlib import redirect_stderr, suppress
+from collections.abc import Sequence
+from contextlib import ExitStack, redirect_stderr
+from dataclasses import asdict, replace
 from io import StringIO
 from pathlib import Path
 
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
-
 import sparefront
-from sparefront.errors import InputError, RunError
+from sparefront.errors import NO_ROOM, InputError, RunError, is_full_disk
 from sparefront.model.study import Study
-from sparefront.runner.layout import CHECKED, PRIVATE
-from sparefront.runner.orphans import PARENT
-from sparefront.runner.prepare import opening_lines, prepared, request_for
-from sparefront.steps.job import FAILURE, NEWS, NO_ROOM, is_full_disk
+from sparefront.runner.devices import device_line
+from sparefront.runner.folder import STAGED, repair
+from sparefront.runner.job import write_provenance
+from sparefront.runner.keys import request_for
+from sparefront.runner.lock import locked
+from sparefront.runner.receipts import read_receipts
+from sparefront.runner.request import Request
+from sparefront.runner.snakemake_process import run_snakemake
+from sparefront.simulation.cores import available_cores
+from sparefront.steps.outputs import PRIVATE
+from sparefront.tables.atomic import write_bytes
+from sparefront.tables.loading import window_line
+from sparefront.tables.store import write_study
 
-# The folder's own lock and receipts do the work of Snakemake's, and need no flags after a kill.
-_OPTIONS = ("--nolock", "--ignore-incomplete", "--scheduler", "greedy")
-_STEPS_DONE = re.compile(r"(\d+) of (\d+) steps \(.*\) done")
-_LINES_KEPT = 30
-_SECONDS_TO_STOP = 30
+# The folder's lock and receipts do the work of Snakemake's own, and need no flags after a kill.
+_OPTIONS = ("--nolock", "--ignore-incomplete", "--scheduler", "greedy", "--rerun-triggers", "params")
 
 
 def snakefile() -> Path:
@@ -37,32 +39,45 @@ def snakefile() -> Path:
     return installed if installed.exists() else package.parents[1] / "workflow" / "Snakefile"
 
 
-def run_workflow(study: Study, results: Path, cores: int | None, options: Sequence[str]) -> Path | None:
-    """The path of the front, unless the options have left it unmade or stale."""
+def run_workflow(
+    snakemake: "subprocess.Popen[str]", study: Study, results: Path, cores: int | None, options: Sequence[str]
+) -> set[str]:
+    """Returns the files that are now up to date. Options such as --dry-run may leave some stale or unmade."""
     if cores is not None and cores < 1:
         raise InputError(f"cores: {cores} is too few. Give 1 or more.")
     results = results.resolve()
     # Snakemake works in the private folder, so that no path of the user's is ever part of a pattern or a command.
     arguments = ["--snakefile", str(snakefile()), "--directory", str(results / PRIVATE), "--workflow-profile", "none"]
-    cluster, their_cores = _understood([*arguments, *options]) if options or _has_profile() else (False, None)
-    request = request_for(study, cores or their_cores, cluster)
+    cluster, their_cores = False, None
+    if options or "SNAKEMAKE_PROFILE" in os.environ:
+        cluster, their_cores = understood([*arguments, *options])
+    request, record = request_for(study, cluster)
     if cores or not cluster:
-        arguments += ["--cores", str(request.cores)]
+        arguments += ["--cores", str(cores or their_cores or available_cores())]
+    if request.device == "gpu" and not cluster:
+        arguments += ["--resources", "gpu=1"]  # so that jobs take turns on it
 
-    with prepared(study, request, results):
-        print(*opening_lines(study, request, results), sep="\n", file=sys.stderr)
-        for leftovers in ("log", "scripts", "incomplete"):
+    with ExitStack() as held:
+        try:
+            held.enter_context(locked(results))
+            request = replace(request, reused=repair(results, request.work))
+            write_study(study, results / STAGED)
+            write_provenance(record, results / STAGED)
+            write_bytes(json.dumps(asdict(request)).encode(), results / PRIVATE / "request.json")
+        except OSError as error:
+            if is_full_disk(str(error)):
+                raise RunError(NO_ROOM) from None
+            raise InputError(f"{results} cannot be the results folder: {error}.") from None
+        print(window_line(study), device_line(study, request.device), *_reused_line(request), sep="\n", file=sys.stderr)
+        for leftovers in ("log", "incomplete"):
             shutil.rmtree(results / PRIVATE / ".snakemake" / leftovers, ignore_errors=True)
-        _run_snakemake([*arguments, *_OPTIONS, *options], verbose=bool(options))
-        front = results / "front.parquet"
-        return front if front.exists() and (results / CHECKED).exists() else None
+        run_snakemake(snakemake, [*arguments, *_OPTIONS, *options], verbose=bool(options))
+        keys = request.work.jobs()
+        fresh = (receipt for receipt in read_receipts(results) if receipt.key == keys.get(receipt.job))
+        return {name for receipt in fresh for name in receipt.files if (results / name).exists()}
 
 
-def _has_profile() -> bool:
-    return "SNAKEMAKE_PROFILE" in os.environ
-
-
-def _understood(arguments: Sequence[str]) -> tuple[bool, int | None]:
+def understood(arguments: Sequence[str]) -> tuple[bool, int | None]:
     """Whether these arguments and their profiles send jobs to a cluster, and the cores that they give."""
     from snakemake.cli import parse_args
 
@@ -76,52 +91,8 @@ def _understood(arguments: Sequence[str]) -> tuple[bool, int | None]:
     return cluster, parsed.cores or (None if cluster else parsed.jobs)
 
 
-def _run_snakemake(arguments: Sequence[str], verbose: bool) -> None:
-    with subprocess.Popen(
-        [sys.executable, "-P", "-m", "snakemake", *arguments],
-        env=os.environ | {PARENT: str(os.getpid()), "PYTHONIOENCODING": "utf-8"},
-        stdin=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        encoding="utf-8",
-        errors="replace",
-    ) as process:
-        try:
-            failures, last_lines = _relay(process.stderr or (), verbose)
-        except BaseException:
-            # An interrupt, unlike a kill, lets Snakemake cancel the jobs that it has sent to a cluster.
-            process.send_signal(signal.SIGINT)
-            with suppress(subprocess.TimeoutExpired):
-                process.communicate(timeout=_SECONDS_TO_STOP if verbose else 1)
-            process.kill()
-            raise
-    if process.returncode == 0:
-        return
-    if failures:
-        raise (InputError if process.returncode == 2 else RunError)(failures[0])
-    if is_full_disk(last_lines):
-        raise RunError(NO_ROOM)
-    told = "" if verbose else f" Its last lines were:\n{last_lines}"
-    raise RunError(f"Snakemake stopped with status {process.returncode}. The same command will carry on.{told}")
-
-
-def _relay(lines: Iterable[str], verbose: bool) -> tuple[list[str], str]:
-    """Shows the jobs' news, and with `verbose` all else. Returns the failures reported, and the last other lines."""
-    failures: list[str] = []
-    others: deque[str] = deque(maxlen=_LINES_KEPT)
-    console = Console(stderr=True)
-    columns = ("Steps", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=console, transient=True, disable=verbose or not console.is_terminal) as progress:
-        steps = progress.add_task("", total=None)
-        for line in (line.rstrip("\n") for line in lines):
-            if line.startswith(NEWS + FAILURE):
-                failures.append(line.removeprefix(NEWS + FAILURE))
-            elif line.startswith(NEWS):
-                console.out(line.removeprefix(NEWS), highlight=False)
-            elif verbose:
-                console.out(line, highlight=False)
-            elif done := _STEPS_DONE.match(line):
-                progress.update(steps, completed=int(done[1]), total=int(done[2]))
-            elif line.startswith("Nothing to be done"):
-                console.out("The results are up to date.", highlight=False)
-            others.append(line)
-    return failures, "\n".join(others)
+def _reused_line(request: Request) -> list[str]:
+    reused = [f"the {method} search" for method in ("exhaustive", "families") if method in request.reused]
+    if runs := sum(job.startswith("paper_run") for job in request.reused):
+        reused.append(f"{runs} of {request.work.runs} paper runs")
+    return [f"Reused: {', '.join(reused)}."] if reused else []

@@ -1,67 +1,41 @@
-"""What the jobs of one study are to do. It is settled before the first of them starts, so that edits made to the
-study meanwhile cannot reach some jobs and miss others."""
+"""What is to be done for one study. The Snakefile's rules follow from this alone."""
 
-import json
-from dataclasses import asdict, dataclass
-from pathlib import Path
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
-from sparefront.runner.layout import REQUEST
-from sparefront.runner.receipts import read_receipts
-from sparefront.tables.atomic import write_bytes
+from sparefront.steps.outputs import OPTIONAL, OUTPUTS
 
-_CLUSTER_SLOTS = 16
+
+@dataclass(frozen=True)
+class Work:
+    """The jobs that a study needs."""
+
+    keys: dict[str, str]  # by rule: a hash of all that its outputs depend on
+    runs: int  # of the paper's method
+    tables: list[str]  # the names of the study's tables
+
+    def jobs(self) -> dict[str, str]:
+        """Each job's key, by the job's name. That is its rule's, and for a paper run such as paper_run-007."""
+        runs = {f"paper_run-{run:03}": self.keys["paper_run"] for run in range(1, self.runs + 1)}
+        return {rule: key for rule, key in self.keys.items() if rule != "paper_run"} | runs
+
+    def outputs(self, *rules: str, optional: bool = False) -> list[str]:
+        """The files that the jobs of these rules write, or those of all rules."""
+        names = []
+        for rule, _, run in (job.partition("-") for job in self.jobs()):
+            if rule in rules or not rules:
+                names += [name.format(run=run) for name in self.patterns(rule)] + OPTIONAL.get(rule, []) * optional
+        return names
+
+    def patterns(self, rule: str) -> list[str]:
+        return OUTPUTS[rule] + [f"tables/{name}.parquet" for name in self.tables if rule == "tables"]
 
 
 @dataclass(frozen=True)
 class Request:
-    label: str  # names the study in messages; empty if it is the only one
-    key: str  # hash of all the inputs and the code
-    narrow_keys: dict[str, str]  # by step: hash of only what it uses
-    code: str  # hash of the code
-    methods: list[str]
-    runs: int  # of the paper's method; 0 if it is not among the methods
+    work: Work
+    params: dict[str, dict[str, Any]]  # by rule: its key, and what went into that
     device: Literal["cpu", "gpu"]
-    cores: int  # the most that one job may take
     cluster: bool
     size: int  # parts x sites
-
-    def key_of(self, job: str) -> str:
-        """A job is named after its step, such as paper-007."""
-        return self.narrow_keys.get(job.partition("-")[0], self.key)
-
-    @property
-    def slots(self) -> int:
-        """How many jobs are expected to run side by side."""
-        if self.cluster:
-            return _CLUSTER_SLOTS
-        return 1 if self.device == "gpu" else self.cores
-
-    @property
-    def shares_cores(self) -> bool:
-        """False if a job has its cores to itself: on a cluster, or while it has its turn on the GPU."""
-        return not self.cluster and self.device == "cpu"
-
-    @property
-    def run_names(self) -> list[str]:
-        return [f"{run:03}" for run in range(1, self.runs + 1)]
-
-    def reusable_jobs(self, results: Path) -> set[str]:
-        """Those whose files are there and up to date, in a folder that has been audited."""
-        return {
-            receipt.job
-            for receipt in read_receipts(results)
-            if receipt.key == self.key_of(receipt.job) and all((results / name).exists() for name in receipt.files)
-        }
-
-    def runs_left(self, reusable: set[str]) -> int:
-        return len({f"paper-{run}" for run in self.run_names} - reusable)
-
-    def write(self, results: Path) -> None:
-        content, path = json.dumps(asdict(self), indent=1).encode(), results / REQUEST
-        if not path.exists() or path.read_bytes() != content:
-            write_bytes(content, path)
-
-    @staticmethod
-    def read(results: Path) -> "Request":
-        return Request(**json.loads((results / REQUEST).read_bytes()))
+    reused: list[str] = field(default_factory=list)  # the jobs whose results are there already, where that is known

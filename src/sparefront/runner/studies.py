@@ -1,18 +1,18 @@
-"""The studies that a Snakemake configuration lists, made ready for their jobs."""
+"""The studies that a Snakemake configuration lists."""
 
-import atexit
 import re
-import sys
-from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from sparefront.errors import InputError
-from sparefront.runner.prepare import opening_lines, prepared, refuse_study_in_results, request_for
-from sparefront.steps.job import news_line
-from sparefront.tables.loading import load_study
+from sparefront.runner.devices import device_line
+from sparefront.runner.keys import request_for
+from sparefront.runner.request import Request
+from sparefront.steps.outputs import PRIVATE
+from sparefront.tables.loading import load_study, window_line
 
 
 class Entry(BaseModel):
@@ -34,7 +34,7 @@ def listed_studies(listed: object) -> dict[str, Entry]:
         except ValidationError as error:
             fault = error.errors()[0]
             raise InputError(f"config, study {number}, {fault['loc'][0]}: {fault['msg']}.") from None
-        name = entry.name or entry.path.resolve().name.removesuffix(".xlsx")
+        name = entry.name or study_name(entry.path)
         if name in entries:
             raise InputError(f"config, study {number}: an earlier study is also called '{name}'. Give it a name.")
         if re.search(r"[{}<>/\\]|^\.*$", name):
@@ -43,16 +43,21 @@ def listed_studies(listed: object) -> dict[str, Entry]:
     return entries
 
 
-def prepare_studies(entries: dict[str, Entry], folders: dict[str, Path], cores: int | None, cluster: bool) -> None:
-    """Checks them all before it touches any folder, then holds the folders until this process ends."""
-    checked = {}
-    for name, entry in entries.items():
-        refuse_study_in_results(entry.path, folders[name])
-        study = load_study(entry.path, entry.set)
-        checked[name] = study, request_for(study, cores, cluster, label=name)
-    held = ExitStack()
-    atexit.register(held.close)
-    for name, (study, request) in checked.items():
-        held.enter_context(prepared(study, request, folders[name]))
-        for line in opening_lines(study, request, folders[name]):
-            print(news_line(request, line), file=sys.stderr)
+def study_name(path: Path) -> str:
+    """That of its folder, or of its file without the ending."""
+    path = path.resolve()
+    return path.stem if path.is_file() or path.suffix == ".xlsx" else path.name
+
+
+def requested(entry: Entry, cluster: bool) -> tuple[Request, list[str]]:
+    """Reads and checks the study, and writes nothing. Also returns the lines with which its run opens."""
+    study = load_study(entry.path, entry.set)
+    request = request_for(study, cluster)[0]
+    tables = request.params["tables"] | entry.model_dump(mode="json", include={"path", "set"})
+    lines = [window_line(study), device_line(study, request.device)]
+    return replace(request, params=request.params | {"tables": tables}), lines
+
+
+def refuse_study_in_results(study: Path, results: Path) -> None:
+    if any(study.resolve().is_relative_to(results.resolve() / name) for name in ("tables", PRIVATE)):
+        raise InputError(f"{study} lies where the results in {results} would be written. Choose another folder.")

@@ -17,7 +17,8 @@ from sparefront.tables.store import read_table
 _PLANS_SHOWN = 10
 
 
-def print_summary(results: Path, console: Console) -> None:
+def print_summary(results: Path, stderr: bool) -> None:
+    console = Console(stderr=stderr)
     front = read_table(results / "front.parquet")
     shown = front[np.unique(np.linspace(0, len(front) - 1, _PLANS_SHOWN).round().astype(int))]
     money = ("{:,.0f}" if front["cost"][-1] >= 1000 else "{:,.2f}").format

@@ -1,1 +1,1 @@
-"""One function for each rule of the workflow, from files to files."""
+"""What the workflow's rules do: each step is a function of a `Job`, from files of a results folder to others."""

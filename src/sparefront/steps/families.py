@@ -1,73 +1,48 @@
-"""The jobs of the families method. Each family's result is a file of its own: its checkpoint, and what reruns reuse."""
+"""The families method. Each search is saved as it ends: that is its checkpoint, and what a rerun reuses."""
 
-from contextlib import suppress
-from pathlib import Path
+from collections.abc import Iterator
+from functools import partial
 
 import polars as pl
 
-from sparefront.errors import InputError
-from sparefront.runner.layout import FAMILIES
-from sparefront.runner.provenance import hash_of
 from sparefront.search.families import FamilyTask, choose_designs, combine_families, family_tasks, search_family
 from sparefront.simulation.cores import use_threads
-from sparefront.steps.batches import balance, read_batches, write_batches
-from sparefront.steps.job import Job
+from sparefront.steps.job import Job, use_hardware
 from sparefront.steps.packed import write_packed
-from sparefront.tables.atomic import write_bytes
-from sparefront.tables.store import read_table, write_table
+from sparefront.steps.processes import in_processes
+
+_DOMINANT_SHARE = 0.75  # of the work: the other tasks would end long before this one, so it gets every thread
 
 
-def plan_batches(job: Job, designs_path: Path, batches: Path) -> None:
+def search_families(job: Job) -> None:
     study = job.study()
-    job.save_figures()
-    use_threads(job.threads)
     job.say(f"Choosing the networks{' and the places of resources' if study.needs.any() else ''} to search.")
     designs = choose_designs(study)
-    write_table(designs, designs_path)
-
     tasks = family_tasks(study, designs)
-    for unneeded in set((job.results / FAMILIES).glob("*")) - {_cache_file(job, task) for task in tasks}:
-        unneeded.unlink()
-    missing = [task for task in tasks if _cached(job, task) is None]
-    write_batches(balance({task.key: task.weight for task in missing}, job.request.slots), batches)
-    families, searched = len({task.family for task in tasks}), len({task.family for task in missing})
-    reused = f" Reused: {families - searched} of {families} families." if searched < families else ""
-    job.say(f"Families to search: {searched}.{reused}")
+    results = {task.key: saved for task in tasks if (saved := job.store.get_table(task.key)) is not None}
+    missing = sorted((task for task in tasks if task.key not in results), key=lambda task: -task.weight)
 
-
-def search_batch(job: Job, number: int, designs: Path, batches: Path, done: Path) -> None:
-    job.use_device()
-    tasks = {task.key: task for task in family_tasks(job.study(), read_table(designs))}
-    every_batch = read_batches(batches)
-    keys = every_batch[number - 1].keys
-    left = [key for key in keys if _cached(job, tasks[key]) is None]
-    title = f"Families, batch {number} of {len(every_batch)}"
-    if len(left) < len(keys):
-        job.say(f"{title}: reused {len(keys) - len(left)} of {len(keys)} searches.")
-    for count, key in enumerate(left, len(keys) - len(left) + 1):
-        write_table(search_family(tasks[key]), _cache_file(job, tasks[key]))
-        job.progress(f"{title}: {count} of {len(keys)} searches done.")
-    write_bytes("\n".join(keys).encode(), done)
-    job.say(f"{title} is done.")
-
-
-def combine(job: Job, designs_path: Path, found: Path) -> None:
-    study, designs = job.study(), read_table(designs_path)
-    results = {}
-    for task in family_tasks(study, designs):
-        if (result := _cached(job, task)) is None:
-            job.say(f"The saved search of family {task.family} is damaged or missing: searching it again.")
-            job.use_device()
-            write_table(result := search_family(task), _cache_file(job, task))
+    families, to_search = _count_families(tasks), _count_families(missing)
+    reused = f" Reused: {families - to_search} of {families} families." if to_search < families else ""
+    job.say(f"Families to search: {to_search}.{reused}")
+    for task, result in _searched(job, missing):
+        job.store.put_table(task.key, result)
         results[task.key] = result
-    write_packed(combine_families(study, designs, results), found)
+        job.progress(f"Families: {len(results)} of {len(tasks)} searches done.")
+    use_threads(job.threads)
+    write_packed(combine_families(study, designs, results), job.results / "runs/families/found.parquet")
 
 
-def _cache_file(job: Job, task: FamilyTask) -> Path:
-    return job.results / FAMILIES / f"{hash_of(task.key, job.request.code)}.parquet"
+def _searched(job: Job, tasks: list[FamilyTask]) -> Iterator[tuple[FamilyTask, pl.DataFrame]]:
+    """`tasks` are heaviest first."""
+    if not tasks:
+        return iter(())
+    alone = job.device == "gpu" or tasks[0].weight > _DOMINANT_SHARE * sum(task.weight for task in tasks)
+    processes = 1 if alone else min(job.threads, len(tasks))
+    device = job.device if any(getattr(task, "simulates", True) for task in tasks) else None
+    prepare = partial(use_hardware, device, job.threads // processes, job.kernels)
+    return in_processes(search_family, tasks, processes, prepare)
 
 
-def _cached(job: Job, task: FamilyTask) -> pl.DataFrame | None:
-    with suppress(InputError):
-        return read_table(_cache_file(job, task))
-    return None
+def _count_families(tasks: list[FamilyTask]) -> int:
+    return len({family for task in tasks for family in getattr(task, "families", [task.family])})

@@ -1,6 +1,6 @@
-"""The jobs that turn what the searches found into merged fronts, and those into the answer."""
+"""The steps that turn what the searches found into merged fronts, and those into the answer."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,24 +13,27 @@ from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Ints
 from sparefront.search.dominance import front_of
+from sparefront.steps.comparing import paper_files
 from sparefront.steps.job import Job
+from sparefront.steps.outputs import CANDIDATES, VALIDATED
 from sparefront.steps.packed import pieces_of, read_packed, write_packed
 from sparefront.tables.plans import plans_frame
-from sparefront.tables.store import read_table, write_pieces, write_table
+from sparefront.tables.store import write_pieces
 
 _OBJECTIVES = ("cost", "downtime")
 
 
-def merge_fronts(
-    job: Job, found: Mapping[str, Sequence[Path]], run_fronts: Path, merged_fronts: Path, candidates: Path
-) -> None:
-    """`found` has a file for each run of each method. The candidates are the plans that go on to validation."""
+def merge_fronts(job: Job) -> None:
+    """Each run's front, each method's merged front, and the candidates: the plans that go on to validation."""
     study = job.study()
     job.use_device()
     job.say("Merging the fronts.")
     runs, merged, named, chosen = [], [], [], []
-    for method, paths in sorted(found.items()):
-        plans, figures, fronts = _merge_runs(study, paths) if method == "paper" else _only_run(study, *paths)
+    for method in sorted(set(study.settings.methods)):
+        if method == "paper":
+            plans, figures, fronts = _merge_runs(study, paper_files(job, "last_generation"))
+        else:
+            plans, figures, fronts = _only_run(study, job.results / "runs" / method / "found.parquet")
         digits = max(3, len(str(len(plans))))
         names = pl.Series([f"{method}-{number:0{digits}}" for number in range(1, len(plans) + 1)])
         figures = figures.select(pl.lit(method).alias("method"), names.alias("plan"), pl.exclude("plan"))
@@ -38,32 +41,30 @@ def merge_fronts(
         merged.append(figures[_front(figures, plans)])
         named.append(figures.select("method", "plan"))
         chosen.append(plans)
-    write_table(pl.concat(runs), run_fronts)
-    write_table(pl.concat(merged), merged_fronts)
-    write_packed(Plans.concatenate(chosen), candidates, **pl.concat(named).to_dict())
+    job.write("run_fronts.parquet", pl.concat(runs))
+    job.write("merged_fronts.parquet", pl.concat(merged))
+    write_packed(Plans.concatenate(chosen), job.results / CANDIDATES, **pl.concat(named).to_dict())
 
 
-def validate_front(
-    job: Job, candidates: Path, merged_fronts: Path, front_path: Path, plans_path: Path, validated_path: Path
-) -> None:
-    """The last file has the front, then the current plan if there is one, with the details that the analyses need."""
+def validate_front(job: Job) -> None:
+    """The answer: those of the candidates that are on the Pareto front of the validation scenarios."""
     study = job.study()
     job.use_device()
-    plans, named = read_packed(candidates)
+    plans, named = read_packed(job.results / CANDIDATES)
     names = named["plan"].to_list()
     job.say(f"Evaluating {len(plans)} plans on {study.settings.validation_scenarios} fresh scenarios.")
     validated = validate(study, names, plans)
     best = _front(validated, plans)
     front = validated.drop(DETAILS).insert_column(1, named["method"])[best]
-    write_table(front, front_path)
+    job.write("front.parquet", front)
     # On its own, so that an edit to it cannot show in the last digit of the front's figures.
     today = [] if (current := current_plan(study)) is None else [validate(study, [CURRENT], current)]
-    write_table(pl.concat([validated[best], *today]), validated_path)
+    job.write(VALIDATED, pl.concat([validated[best], *today]))
 
-    shown = np.isin(names, [*front["plan"], *read_table(merged_fronts)["plan"]])
+    shown = np.isin(names, [*front["plan"], *job.read("merged_fronts.parquet")["plan"]])
     pieces = (np.arange(len(plans))[piece][shown[piece]] for piece in pieces_of(plans))
     frames = (plans_frame(study, [names[plan] for plan in piece], plans[piece]) for piece in pieces if len(piece))
-    write_pieces(frames, plans_path)
+    write_pieces(frames, job.results / "plans.parquet")
 
 
 def _merge_runs(study: Study, last_generations: Sequence[Path]) -> tuple[Plans, pl.DataFrame, pl.DataFrame]:

@@ -1,7 +1,6 @@
-"""The jobs that turn the front into a decision. Each imports only what it needs: JAX and seaborn are slow to load."""
+"""The steps that turn the front into a decision. Each imports only what it needs: JAX and seaborn are slow to load."""
 
 from collections.abc import Callable, Mapping
-from pathlib import Path
 
 import polars as pl
 
@@ -14,16 +13,17 @@ from sparefront.analysis.marks import CURRENT, against_current, compared_pairs, 
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.steps.job import Job
+from sparefront.steps.outputs import CANDIDATES, VALIDATED
 from sparefront.steps.packed import read_packed
-from sparefront.tables.store import read_table, scan_table, write_table
+from sparefront.tables.store import scan_table
 
 
-def find_drivers(job: Job, candidates: Path, validated_path: Path) -> None:
+def find_drivers(job: Job) -> None:
     """Also marks the plans, and compares them. None of it takes a simulation."""
-    study, validated = job.study(), read_table(validated_path)
+    study, validated = job.study(), job.read(VALIDATED)
     job.say("Finding what drives each plan.")
     names = validated["plan"].to_list()
-    plans, (front, current) = _plans_by_name(study, candidates)(names), _front_and_current(validated)
+    plans, (front, current) = _plans_by_name(job)(names), _front_and_current(validated)
     marks = mark_plans(front, current)
     tables = {
         "marks": marks,
@@ -34,27 +34,38 @@ def find_drivers(job: Job, candidates: Path, validated_path: Path) -> None:
     _write(job, tables | driver_tables(study, validated, plans))
 
 
-def assess_plans(job: Job, candidates: Path, validated_path: Path) -> None:
+def backtest(job: Job) -> None:
+    from sparefront.analysis.backtest import backtest_tables
+
+    study, validated = job.study(), job.read(VALIDATED)
+    job.use_device()
+    job.say(f"Replaying the history from {study.settings.history.backtest_from} against {len(validated)} plans.")
+    tables = backtest_tables(study, validated, _plans_by_name(job)(validated["plan"].to_list()))
+    job.write("backtest.parquet", tables.pop("backtest"))
+    _write(job, tables)
+
+
+def assess_plans(job: Job) -> None:
     from sparefront.analysis.risk import risk_tables
 
-    study, validated, plans = _examined(job, candidates, validated_path)
+    study, validated, plans = _examined(job)
     job.say(f"Trying bad years and other failure rates on {len(plans)} of the plans.")
     _write(job, risk_tables(study, validated, plans))
 
 
-def try_unit_changes(job: Job, candidates: Path, validated_path: Path) -> None:
+def try_unit_changes(job: Job) -> None:
     from sparefront.analysis.unit_changes import unit_changes
 
-    study, validated, plans = _examined(job, candidates, validated_path)
+    study, validated, plans = _examined(job)
     job.say(f"Trying one more unit, and one fewer, on {len(plans)} of the plans.")
     _write(job, {"unit_changes": unit_changes(study, validated["plan"].to_list(), plans)})
 
 
-def _examined(job: Job, candidates: Path, validated_path: Path) -> tuple[Study, pl.DataFrame, Plans]:
+def _examined(job: Job) -> tuple[Study, pl.DataFrame, Plans]:
     """The plans that get the costly analyses, and their rows of the validation."""
-    study, validated = job.study(), scan_table(validated_path).drop("by_part").collect()
+    study, validated = job.study(), scan_table(job.results / VALIDATED).drop("by_part").collect()
     job.use_device()
-    load, marks = _plans_by_name(study, candidates), mark_plans(*_front_and_current(validated))
+    load, marks = _plans_by_name(job), mark_plans(*_front_and_current(validated))
     names = examined_plans(study, validated["plan"].to_list(), marks["plan"].to_list(), load)
     return study, validated.filter(pl.col("plan").is_in(names)), load(names)
 
@@ -64,33 +75,33 @@ def _front_and_current(validated: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFr
     return figures.filter(~is_current), figures.filter(is_current)
 
 
-def draw_figures(job: Job, candidates: Path) -> None:
+def draw_figures(job: Job) -> None:
     from sparefront.report.figures import write_figures
 
     found = Findings(job.study(), job.results)
-    write_figures(found, _plans_by_name(found.study, candidates), job.results / "figures")
+    write_figures(found, _plans_by_name(job), job.results / "figures")
 
 
-def write_documents(job: Job, candidates: Path, page: Path, workbook: Path) -> None:
+def write_documents(job: Job) -> None:
     from sparefront.report.page import write_page
     from sparefront.report.sheets import study_sheets
     from sparefront.report.workbook import write_workbook
 
     found = Findings(job.study(), job.results)
     job.say("Writing the page and the workbook.")
-    load = _plans_by_name(found.study, candidates)
-    write_page(found, load(found.figures["plan"].to_list()), page)
-    write_workbook(study_sheets(found, load(list(found.marks))), workbook)
+    load = _plans_by_name(job)
+    write_page(found, load(found.figures["plan"].to_list()), job.results / "report.html")
+    write_workbook(study_sheets(found, load(list(found.marks))), job.results / "results.xlsx")
 
 
-def _plans_by_name(study: Study, candidates: Path) -> Callable[[list[str]], Plans]:
+def _plans_by_name(job: Job) -> Callable[[list[str]], Plans]:
     """A function that gives plans of the front, and after them the current plan, by their names."""
-    plans, named = read_packed(candidates)
+    plans, named = read_packed(job.results / CANDIDATES)
     number = {name: place for place, name in enumerate(named["plan"])}
 
     def load(names: list[str]) -> Plans:
         chosen = plans[[number[name] for name in names if name != CURRENT]]
-        current = current_plan(study) if CURRENT in names else None
+        current = current_plan(job.study()) if CURRENT in names else None
         return chosen if current is None else Plans.concatenate([chosen, current])
 
     return load
@@ -98,4 +109,4 @@ def _plans_by_name(study: Study, candidates: Path) -> Callable[[list[str]], Plan
 
 def _write(job: Job, tables: Mapping[str, pl.DataFrame]) -> None:
     for name, table in tables.items():
-        write_table(table, job.results / FOLDER / f"{name}.parquet")
+        job.write(f"{FOLDER}/{name}.parquet", table)

@@ -1,25 +1,29 @@
-"""The job that writes the stock bounds and the scenarios that the searches share."""
+"""The step that writes each part's demand, the stock bounds, and the scenarios that the searches share."""
 
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import replace
+from typing import Any
 
+import numpy as np
 import polars as pl
 
 from sparefront.demand.bounds import stock_bounds
 from sparefront.demand.sampling import draw_failures
+from sparefront.demand.summary import demand_frame
 from sparefront.model.failures import Failures
 from sparefront.model.study import Study
 from sparefront.steps.job import Job
 from sparefront.tables.failures import failures_frame
-from sparefront.tables.store import write_pieces, write_table
+from sparefront.tables.store import write_pieces
 
 _FAILURES_AT_ONCE = 1_000_000
 
 
-def write_scenarios(job: Job, bounds: Path, scenarios: Path) -> None:
+def write_scenarios(job: Job) -> None:
     study = job.study()
-    write_table(pl.DataFrame({"part": study.parts, "bound": stock_bounds(study)})[study.spares], bounds)
-    write_pieces(_pieces(study, draw_failures(study, "search")), scenarios)
+    job.write("bounds.parquet", pl.DataFrame({"part": study.parts, "bound": stock_bounds(study)})[study.spares])
+    job.write("demand.parquet", demand_frame(study))
+    write_pieces(_pieces(study, draw_failures(study, "search")), job.results / "scenarios.parquet")
 
 
 def _pieces(study: Study, failures: Failures) -> Iterator[pl.DataFrame]:
@@ -28,6 +32,7 @@ def _pieces(study: Study, failures: Failures) -> Iterator[pl.DataFrame]:
     for first in range(0, failures.scenarios, size):
         count = min(size, failures.scenarios - first)
         rows = slice(*failures.scenario.searchsorted([first, first + count]))
-        hour, base, path = (column[rows] for column in (failures.hour, failures.base, failures.path))
-        piece = Failures(count, failures.scenario[rows] - first, hour, base, path, failures.damage[rows])
+        columns: dict[str, Any] = {name: own[rows] for name, own in vars(failures).items() if np.ndim(own)}
+        columns["drawn_down"] = None  # a log has no place for it
+        piece = replace(failures, **columns | {"scenarios": count, "scenario": failures.scenario[rows] - first})
         yield failures_frame(study, piece).with_columns(pl.col("scenario") + first)

@@ -1,50 +1,109 @@
-"""Keeps families' figures on disk, so that a rerun works out only those whose data or plans have changed."""
+"""The store of work that is finer than a job: families' searches, their tallies, and checkpoints.
 
+A value lies under a hash of all that it depends on, so it is never stale, and at worst it is missing. Each job has one
+SQLite file, which no other process touches. A value that is damaged counts as missing.
+"""
+
+import io
+import sqlite3
+import threading
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
 from pathlib import Path
+from urllib.parse import quote
 
 import polars as pl
 
-from sparefront.errors import InputError
 from sparefront.model.units import Reals
-from sparefront.tables.store import read_table, write_table
 
 _MOST_VALUES = 5_000_000
+# A crash of the machine may lose values, which only costs time. So nothing waits for the disk.
+_SETUP = """
+    PRAGMA auto_vacuum = FULL;
+    PRAGMA synchronous = OFF;
+    CREATE TABLE IF NOT EXISTS saved (key TEXT PRIMARY KEY, checksum INTEGER, value BLOB);
+"""
 
 
-@dataclass
-class _Folder:
-    path: Path
-    version: str
-    used: set[Path] = field(default_factory=set)
+class Store:
+    """`version` is a hash of the code and the settings, and is part of every key. Without a path, it keeps nothing."""
+
+    def __init__(self, path: Path | None = None, version: str = "") -> None:
+        self.version, self._path = version, path
+        self._connection: sqlite3.Connection | None = None
+        self._used: set[str] = set()
+        self._lock = threading.Lock()
+
+    def get(self, key: str) -> bytes | None:
+        self._used.add(self.version + key)
+        rows = self._execute("SELECT checksum, value FROM saved WHERE key = ?", self.version + key)
+        return next((value for checksum, value in rows if checksum == zlib.crc32(value)), None)
+
+    def put(self, key: str, value: bytes) -> None:
+        self._used.add(self.version + key)
+        self._execute("REPLACE INTO saved VALUES (?, ?, ?)", self.version + key, zlib.crc32(value), value)
+
+    def get_table(self, key: str) -> pl.DataFrame | None:
+        return None if (value := self.get(key)) is None else pl.read_ipc(io.BytesIO(value))
+
+    def put_table(self, key: str, table: pl.DataFrame) -> None:
+        self.put(key, table.write_ipc(None, compression="zstd").getvalue())
+
+    def drop_unused(self) -> None:
+        if self._path and self._path.exists():
+            for key in {key for (key,) in self._execute("SELECT key FROM saved")} - self._used:
+                self._execute("DELETE FROM saved WHERE key = ?", key)
+
+    def close(self) -> None:
+        if self._connection:
+            self._connection.close()
+        self._connection = None
+
+    def _execute(self, statement: str, *values: object) -> list[tuple]:
+        if self._path is None:
+            return []
+        with self._lock:
+            try:
+                if self._connection is None:
+                    self._path.parent.mkdir(parents=True, exist_ok=True)
+                    # Some shared drives have no locks, and the results folder has its own.
+                    uri = f"file:{quote(str(self._path.absolute()), safe='')}?nolock=1"
+                    self._connection = sqlite3.connect(uri, uri=True, isolation_level=None, check_same_thread=False)
+                    self._connection.executescript(_SETUP)
+                return self._connection.execute(statement, values).fetchall()
+            except sqlite3.OperationalError:  # such as a full disk, which the job's own files will meet and report
+                self.close()
+            except sqlite3.DatabaseError:
+                self.close()
+                with suppress(OSError):
+                    self._path.unlink()
+        return []
 
 
-_open: list[_Folder] = []
+_open: list[Store] = []
 
 
 @contextmanager
-def saving_in(folder: Path, version: str) -> Iterator[None]:
-    """Within this, `saved` uses the folder. What has not been asked for by the end is deleted."""
-    _open.append(own := _Folder(folder, version))
+def saving_in(path: Path, version: str) -> Iterator[Store]:
+    """Within this, `saved` uses the store in this file. If all goes well, what was not asked for is then deleted."""
+    _open.append(store := Store(path, version))
     try:
-        yield
+        yield store
+        store.drop_unused()
     finally:
-        _open.pop()
-    for unused in set(folder.glob("*")) - own.used:
-        unused.unlink()
+        _open.pop().close()
 
 
 def saved(key: Callable[[str], str], work: Callable[[], Reals], most_values: float = _MOST_VALUES) -> Reals:
-    """What `work` gives, flattened. `key` hashes all that it depends on, together with the package's version."""
+    """What `work` gives, flattened. `key` hashes all that it depends on, together with the store's version."""
     if not _open or not most_values:
         return work().ravel()
-    path = _open[-1].path / f"{key(_open[-1].version)}.parquet"
-    _open[-1].used.add(path)
-    with suppress(InputError):
-        return read_table(path)["value"].to_numpy()
+    store = _open[-1]
+    name = key(store.version)
+    if (table := store.get_table(name)) is not None:
+        return table["value"].to_numpy()
     values = work().ravel()
     if len(values) <= min(most_values, _MOST_VALUES):
-        write_table(pl.DataFrame({"value": values}), path)
+        store.put_table(name, pl.DataFrame({"value": values}))
     return values

@@ -16,9 +16,8 @@ from sparefront.model.schema import SCHEMAS
 from sparefront.model.settings import Settings
 from sparefront.model.study import Study
 from sparefront.tables.atomic import PARTIAL, replacing, write_bytes
+from sparefront.tables.versions import FORMAT, FORMAT_KEY, refuse_newer
 
-FORMAT = 1
-FORMAT_KEY = "sparefront_format_version"
 SETTINGS = "tables/study.yaml"
 
 # The first release wrote these. Its folders lack the others.
@@ -66,14 +65,6 @@ def table_format(path: Path) -> int | None:
         raise InputError(f"{path} is missing, so this is not the results folder of a finished run.") from None
     except _UNREADABLE as error:
         raise InputError(f"{path} cannot be read ({error}). {_REMEDY}") from None
-
-
-def refuse_newer(path: Path, found: int) -> None:
-    if found > FORMAT:
-        raise InputError(
-            f"{path} has format {found}, which is newer than this sparefront can read (format {FORMAT}). "
-            "Upgrade sparefront."
-        )
 
 
 def scan_table(path: Path) -> pl.LazyFrame:

@@ -1,0 +1,106 @@
+"""Hashes of the inputs and the code. They, and never a file's date, decide what has to be worked out again.
+
+Whatever has not been declared harmless is in every key. So a new setting or column can cause work that was not needed,
+but never a stale result.
+"""
+
+import hashlib
+import json
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+import sparefront
+from sparefront.model.columns import COLUMNS
+from sparefront.model.study import Study
+from sparefront.runner.devices import choose_device
+from sparefront.runner.request import Request, Work
+from sparefront.steps.outputs import OUTPUTS
+from sparefront.tables.versions import FORMAT
+
+_PACKAGES = ("sparefront", "jax", "jaxlib", "numpy", "scipy", "polars", "moocore", "matplotlib", "seaborn")
+_METHODS = {"paper_run": "paper", "exhaustive": "exhaustive", "families": "families"}
+
+# Of the settings that are declared to affect "steps", those that each search does not read.
+# Run k of the paper's method is the same however many runs there are.
+_NOT_READ: dict[str, Any] = {
+    "paper_run": {"validation_scenarios": True, "methods": True, "families": True, "paper": {"runs"}},
+    "families": {"validation_scenarios", "methods", "paper"},
+    "scenarios": {"validation_scenarios", "methods", "paper", "families"},
+    "exhaustive": {"validation_scenarios", "methods", "paper", "families"},
+}
+_NOT_READ_AFTER_THE_SEARCHES = {"methods", "paper", "families"}
+_NOT_SEARCHED = {"current"}  # tables
+
+
+def request_for(study: Study, cluster: bool = False) -> tuple[Request, dict[str, Any]]:
+    """The request and the provenance. It refuses a study that its methods or its device cannot take."""
+    settings = study.settings
+    if "exhaustive" in settings.methods:
+        from sparefront.search.exhaustive import check_size
+
+        check_size(study)
+    record = provenance(study)
+    model = study.digest(_hash_of_tables(_searched_tables(study)))
+    params = {}
+    for rule in (rule for rule in OUTPUTS if _is_needed(rule, study)):
+        own = {"code": record["code_hash"], "settings": _step_settings(study, rule)}
+        inputs = model if rule in _NOT_READ else record["inputs_hash"]
+        params[rule] = own | {"inputs": inputs, "key": hash_of(inputs, own), "store_version": hash_of(own)}
+    runs = settings.paper.runs if "paper" in settings.methods else 0
+    work = Work({rule: own["key"] for rule, own in params.items()}, runs, list(study.tables))
+    device = choose_device(settings.device, cluster)
+    return Request(work, params, device, cluster, len(study.parts) * len(study.sites)), record
+
+
+def provenance(study: Study) -> dict[str, Any]:
+    versions = {package: version(package) for package in _PACKAGES}
+    settings = study.settings.model_dump(mode="json")
+    return {
+        "format": FORMAT,
+        "versions": versions,
+        "code_hash": hash_of(versions, _source_hashes()),
+        "inputs_hash": hash_of(_hash_of_tables(study.tables), settings),
+        "settings": settings,
+    }
+
+
+def hash_of(*values: object) -> str:
+    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def _is_needed(rule: str, study: Study) -> bool:
+    if rule == "backtest":
+        return study.settings.history.backtest_from is not None
+    return rule not in _METHODS or _METHODS[rule] in study.settings.methods
+
+
+def _step_settings(study: Study, rule: str) -> dict[str, Any]:
+    """All the other settings are in `Study.digest`, or are declared to affect nothing."""
+    fields = type(study.settings).model_fields
+    declared = {name for name, field in fields.items() if field.json_schema_extra == {"affects": "steps"}}
+    not_read = _NOT_READ.get(rule, _NOT_READ_AFTER_THE_SEARCHES)
+    return study.settings.model_dump(mode="json", include=declared, exclude=not_read)
+
+
+def _searched_tables(study: Study) -> dict[str, pl.DataFrame]:
+    labels = {name: [column.name for column in own if column.affects == "labels"] for name, own in COLUMNS.items()}
+    return {name: table.drop(labels.get(name, [])) for name, table in study.tables.items() if name not in _NOT_SEARCHED}
+
+
+def _hash_of_tables(tables: dict[str, pl.DataFrame]) -> str:
+    texts = {name: table.sort(table.columns).write_ndjson() for name, table in tables.items()}
+    return hash_of({name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()})
+
+
+def _source_hashes() -> dict[str, str]:
+    package = Path(sparefront.__file__).parent
+    names = (path.relative_to(package) for path in package.rglob("*") if path.is_file())
+    return {
+        name.as_posix(): hashlib.sha256((package / name).read_bytes()).hexdigest()
+        for name in names
+        if name.parts[0] not in ("examples", "workflow", "environment.yml")
+        and not any(part.startswith(".") or part == "__pycache__" for part in name.parts)
+    }

@@ -1,0 +1,5 @@
+"""How a job's lines for the user are told from all that Snakemake prints."""
+
+NEWS = "[sparefront] "
+FAILURE = f"{NEWS}Error: "
+REFUSAL = f"{NEWS}Refused: "  # for a failure that the user can mend, and that has changed no result
