@@ -28,7 +28,7 @@ _EVERY_PRICE = 0.0, math.inf
 class Design(NamedTuple):
     supplier: Ints  # [site]
     placement: Placement
-    band: tuple[float, float]  # of prices
+    price_range: tuple[float, float]  # of a day's downtime
 
 
 def designs_of(table: pl.DataFrame) -> list[Design]:
@@ -48,7 +48,9 @@ def choose_designs(study: Study) -> pl.DataFrame:
     schema = pl.Schema(
         {"supplier": whole, "placement": whole, "lowest_price": pl.Float64(), "highest_price": pl.Float64()}
     )
-    return pl.DataFrame([(list(network), list(placed), *band) for network, placed, *band in rows], schema, orient="row")
+    return pl.DataFrame(
+        [(list(network), list(placed), *price_range) for network, placed, *price_range in rows], schema, orient="row"
+    )
 
 
 def _searched(study: Study) -> list[tuple[Suppliers, Placement, float, float]]:
@@ -61,11 +63,11 @@ def _searched(study: Study) -> list[tuple[Suppliers, Placement, float, float]]:
 
     rows = []
     for rank, (network, serves) in enumerate(networks.items()):
-        low, high = _band(prices, serves) if rank else _EVERY_PRICE
+        low, high = _price_range(prices, serves) if rank else _EVERY_PRICE
         for placement, suits in placements.items():
-            band = max(low, _band(finer, suits)[0]), min(high, _band(finer, suits)[1])
-            if band[0] < band[1]:
-                rows.append((network, placement, *band))
+            price_range = max(low, _price_range(finer, suits)[0]), min(high, _price_range(finer, suits)[1])
+            if price_range[0] < price_range[1]:
+                rows.append((network, placement, *price_range))
     return rows
 
 
@@ -121,7 +123,7 @@ def _cover(values: dict[_Choice, Reals], most: int, tolerance: float, cheapest: 
     return {choices[own]: best == rank for rank, own in enumerate(kept) if (best == rank).any() or not rank}
 
 
-def _band(prices: Reals, serves: Flags) -> tuple[float, float]:
+def _price_range(prices: Reals, serves: Flags) -> tuple[float, float]:
     """Out to the prices on both sides of those that it serves."""
     if not serves.any():
         return _EVERY_PRICE
