@@ -27,8 +27,8 @@ class SparesProblem(Problem):
         self.study, self.genome, self.failures = study, Genome(study), draw_failures(study, "search")
         lowest, highest = np.zeros((2, 1, self.genome.length), int)
         low, high = self.genome.sections(lowest), self.genome.sections(highest)
-        low.target[:], high.target[:] = self.genome.least[:, None], self.genome.most[:, None]
-        high.reorder[:], high.supplier[:] = self.genome.most[:, None], self.genome.supplier_counts - 1
+        low.target[:], high.target[:] = self.genome.least[:, None], self.genome.most
+        high.reorder[:], high.supplier[:] = self.genome.most, self.genome.supplier_counts - 1
         low.level[:], high.level[:] = 1, self.genome.order.highest
         super().__init__(n_var=self.genome.length, n_obj=2, xl=lowest[0], xu=highest[0], vtype=int)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from sparefront.model.routing import path_chances
 from sparefront.model.study import Study
-from sparefront.model.units import DISCARD, Flags, Ints
+from sparefront.model.units import DISCARD, NO_SITE, Flags, Ints
 
 _ROUNDING = 1e-12  # of a sum of chances
 
@@ -81,11 +81,14 @@ def may_scrap(study: Study, level: Ints, supplier: Ints) -> Flags:
 
     Suppliers are [..., site]. Like the need for a resource, this follows from rates and success values alone.
     """
-    paths, chain = study.paths, study.network.chains(supplier)[0]
-    removed, repaired = (chances.sum(axis=-1) for chances in path_chances(study, level, chain))
-    is_scrapped = (removed - repaired > _ROUNDING * removed) & (study.through_rate > 0)  # [..., path, base]
-    scrapped = np.zeros(np.broadcast_shapes(level.shape, (*supplier.shape[:-1], 1)), bool)
-    np.logical_or.at(np.moveaxis(scrapped, -1, 0), paths.part, np.moveaxis(is_scrapped.any(axis=-1), -1, 0))
+    # The chances differ only in whether a base has a hub, so two chains stand for all: one without and one with.
+    chains = np.array([[0 if len(study.sites) > 1 else NO_SITE, NO_SITE, 0], [0, 0, 0]])
+    has_hub = study.network.chains(supplier)[0][..., 1] != NO_SITE
+    fails = (study.through_rate > 0) @ np.stack([~has_hub, has_hub], axis=-1)  # [..., path, chain]
+    removed, repaired = (chances.sum(axis=-1) for chances in path_chances(study, level, chains))
+    on_path = ((removed - repaired > _ROUNDING * removed) & fails).any(axis=-1)
+    scrapped = np.zeros((*on_path.shape[:-1], len(study.parts)), bool)
+    np.logical_or.at(scrapped.T, study.paths.part, on_path.T)
     return scrapped
 
 

@@ -14,16 +14,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sparefront.demand.bounds import target_range
 from sparefront.errors import InputError
 from sparefront.model.failures import Failures
-from sparefront.model.investment import repair_sites
-from sparefront.model.plans import Plans, policy_groups
+from sparefront.model.investment import repair_sites, resource_charges
+from sparefront.model.plans import Plans, least_order, policy_groups
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.search.dominance import front_of
 from sparefront.search.level_order import LevelOrder
-from sparefront.search.space import count_plans, policy_counts
+from sparefront.search.space import StockPolicies, count_plans
 
 if TYPE_CHECKING:
     from sparefront.search.objectives import FamilyObjectives
@@ -52,9 +51,15 @@ def check_size(study: Study) -> None:
                 found += f", with {_in_words(count)} {what}"
             raise InputError(
                 f"methods: this study is too large for exhaustive. It has {found}, and the limit is {limit:,} {what}. "
-                "Use the families method, or shrink the study: pin levels, set stock_by to echelon or lower "
-                "stock_confidence."
+                f"{_widest_part(study)}Use the families method, or shrink the study: pin levels, set stock_by to "
+                "echelon or lower stock_confidence."
             )
+
+
+def _widest_part(study: Study) -> str:
+    """Names the part whose targets run highest, if they run high. Lots and large orders make them do so."""
+    most = StockPolicies(study).most_at_top
+    return f"The target of '{study.parts[most.argmax()]}' alone runs to {most.max():,}. " if most.max() >= 100 else ""
 
 
 def _in_words(log10: float) -> str:
@@ -107,17 +112,13 @@ class _Listing:
 
     def __init__(self, simulate: "FamilyObjectives", levels: list[Ints], supplier: Ints) -> None:
         self.study, self.simulate, self.levels, self.supplier = simulate.study, simulate, levels, supplier
-        self.is_open = self.study.network.open_sites(supplier)
-        self.digit_of = np.unique(policy_groups(self.study)[self.is_open], return_inverse=True)[1]  # [open site]
-        self.digits, self.radix = int(self.digit_of.max()) + 1, policy_counts(self.study)
-        self.stock_choices = np.array([math.prod(self.radix[family] ** self.digits) for family in simulate.families])
+        network, group = self.study.network, policy_groups(self.study)
+        is_open = network.open_sites(supplier)
+        self.sites = [np.flatnonzero(is_open & (group == own)) for own in np.unique(group[is_open])]  # by digit
+        self.policies = StockPolicies(self.study)
+        self.radix = np.column_stack([self.policies.counts(network.top in sites) for sites in self.sites])
+        self.stock_choices = np.array([self.radix[family].prod() for family in simulate.families])
         self.sizes = self.stock_choices * [len(assignments) for assignments in levels]
-        least, most = target_range(self.study)
-        # [part][policy, 2] its targets and reorder points
-        self.policies = [
-            np.array([(t, r) for t in range(low, high + 1) for r in (range(t) if t else [-1])])
-            for low, high in zip(least, most, strict=True)
-        ]
 
     def plans(self, numbers: Ints) -> Plans:
         """The plans made of these numbers [plan, family]."""
@@ -125,10 +126,10 @@ class _Listing:
         level = np.empty(stock.shape[:2], int)
         for rest, family, assignments in zip(numbers.T, self.simulate.families, self.levels, strict=True):
             for part in family:
-                for digit in range(self.digits):
-                    rest, policy = np.divmod(rest, self.radix[part])
-                    sites = np.flatnonzero(self.is_open)[self.digit_of == digit]
-                    stock[:, part, sites] = self.policies[part][policy, None]
+                for sites, radix in zip(self.sites, self.radix[part], strict=True):
+                    rest, policy = np.divmod(rest, radix)
+                    pairs = self.policies.numbered(part, policy, self.study.network.top in sites)
+                    stock[:, part, sites] = np.column_stack(pairs)[:, None]
             level[:, family] = assignments[:, family][rest]
         return Plans(stock[..., 0], stock[..., 1], level, np.tile(self.supplier, (len(numbers), 1)))
 
@@ -141,7 +142,7 @@ class _Listing:
             for (bought, points), (needed, more) in itertools.product(total.items(), fronts.items()):
                 sums[bought | needed].append(points.sums(more))
             total = {bought: _merged(found) for bought, found in sums.items()}
-        charge = study.capital_charge * study.resource_cost[:, study.network.echelon - 1]
+        charge = resource_charges(study)
         return _merged(
             _Points(points.figures + [math.fsum(charge[place] for place in bought), 0, 0], points.numbers)
             for bought, points in total.items()
@@ -153,17 +154,21 @@ class _Listing:
             [self._needs(family, level) for level in assignments]
             for family, assignments in zip(self.simulate.families, self.levels, strict=True)
         ]
+        least = [least_order(self.study, assignments, self.supplier) for assignments in self.levels]
         fronts: list[dict[Bought, _Points]] = [{} for _ in needs]
         for first in range(0, self.sizes.max(), self.simulate.plans_at_once):
             numbers = np.arange(first, min(first + self.simulate.plans_at_once, self.sizes.max()))
             plans = self.plans(numbers[:, None] % self.sizes)
             figures = np.dstack([self.simulate(plans), self.simulate.sum_by_family(plans.target.sum(axis=2))])
-            for family, found in enumerate(fronts):
+            quantity = (plans.target - plans.reorder)[..., self.study.network.top]
+            for family, (found, parts) in enumerate(zip(fronts, self.simulate.families, strict=True)):
                 assignment = numbers // self.stock_choices[family]
                 for number in range(assignment[0], min(assignment[-1] + 1, len(needs[family]))):
-                    rows, needed = assignment == number, needs[family][number]
-                    points = _Points(figures[rows, family], numbers[rows, None])
-                    found[needed] = _merged([found.get(needed, points), points])
+                    rows = np.flatnonzero(assignment == number)
+                    rows = rows[(quantity[rows[:, None], parts] >= least[family][number, parts]).all(axis=1)]
+                    if len(rows):
+                        points, needed = _Points(figures[rows, family], numbers[rows, None]), needs[family][number]
+                        found[needed] = _merged([found.get(needed, points), points])
         return fronts
 
     def _needs(self, family: Ints, level: Ints) -> Bought:

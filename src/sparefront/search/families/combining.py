@@ -91,7 +91,7 @@ def best_on_each_rung(figures: Reals, designs: int) -> Ints | None:
 
 
 def _resource_cost(study: Study, supplier: Ints, fronts: list[FamilyFront], choice: Ints) -> Reals:
-    """[point] capital_charge x purchase + upkeep of the resources that the levels need, which a placement only limits."""
+    """[point] capital_charge x purchase + upkeep of the resources that the levels need. A placement may allow more."""
     needy = [family for family, front in enumerate(fronts) if study.needs[front.spares].any()]
     level = fleet_levels(study, [fronts[family] for family in needy], choice[:, needy])
     outlay = resource_outlay(study, level, np.tile(supplier, (len(level), 1)))

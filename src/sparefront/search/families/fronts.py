@@ -1,4 +1,4 @@
-"""Families' Pareto fronts: as arrays, as the table that a task's result is stored in, and as plans of the whole fleet."""
+"""Families' Pareto fronts: as arrays, as the table that stores a task's result, and as plans of the fleet."""
 
 from collections.abc import Sequence
 from itertools import pairwise

@@ -1,6 +1,6 @@
 """The Pareto fronts of parts that are each a family of their own, at a site that is alone.
 
-Their figures have exact formulas (`metric.one_site`), so every level and stock policy that matters is listed and valued,
+Their figures have exact formulas (`metric.one_site`), so each level and stock policy that matters is valued,
 and nothing is simulated. Waiting is not convex in the target when demand comes in lots, which a list does not mind.
 """
 

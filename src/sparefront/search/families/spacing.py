@@ -19,7 +19,7 @@ _FLOOR = 0.002  # of the removable downtime: so much of the downtime that no sto
 def spaced(front: Reals, near: float, far: float) -> Ints:
     """Points with gaps of at most `near` at the cheap end and `far` beyond, and at most 1% of the range of money apart.
 
-    Gaps are shares of the downtime that more stock could still remove. The front ends where only `RESIDUE` of it is left.
+    Gaps are shares of the downtime that more stock could still remove. The front ends where `RESIDUE` of it is left.
     """
     left = _removable(front)
     return _walk(front[:, 0], left, left, np.where(left > _NEAR, near, far), [], _COST_GAP)

@@ -10,7 +10,7 @@ from collections import defaultdict
 import numpy as np
 
 from sparefront.model.failures import Failures
-from sparefront.model.investment import resource_investment
+from sparefront.model.investment import resource_outlay
 from sparefront.model.plans import Plans
 from sparefront.model.units import Ints, Reals
 from sparefront.search.objectives import FamilyObjectives
@@ -59,9 +59,9 @@ class Memory:
         objectives = self._figures.take(entries, axis=0).reshape(len(self._spans), len(genes), 2).sum(axis=0)
 
         study = self.genome.study
-        if study.needs.any() and study.capital_charge:
-            bought = resource_investment(study, self.genome.sections(genes).level, self.genome.suppliers(genes))
-            objectives[:, 0] += study.capital_charge * bought
+        if study.needs.any():
+            resources = resource_outlay(study, self.genome.sections(genes).level, self.genome.suppliers(genes))
+            objectives[:, 0] += study.capital_charge * resources.purchase + resources.upkeep
         return objectives
 
     def _learn(self, genes: Ints, family: Ints, plan: Ints) -> None:

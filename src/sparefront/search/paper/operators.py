@@ -15,8 +15,8 @@ def random_genes(genome: Genome, count: int, rng: Generator) -> Ints:
     """Every gene is uniform over what the genes before it leave: targets, reorder points, levels from the top down."""
     genes = np.ones((count, genome.length), genome.dtype)
     target, reorder, level, supplier = genome.sections(genes)
-    target[:] = rng.integers(genome.least[:, None], genome.most[:, None], target.shape, endpoint=True)
-    reorder[:] = _random_reorder(target, rng)
+    target[:] = rng.integers(genome.least[:, None], genome.most, target.shape, endpoint=True)
+    reorder[:] = _random_reorder(target, genome.study.orders_in_batches[:, None], rng)
     for depth in range(1, genome.study.depth.max() + 1):
         layer = genome.study.depth == depth
         level[:, layer] = _random_level(genome.order.below_parents(level)[:, layer], rng)
@@ -81,9 +81,9 @@ def mutate(genome: Genome, genes: Ints, rng: Generator) -> Ints:
     hits = genome.sections((rng.random(mutants.shape) < settings.gene_mutation_rate).view(np.int8))
 
     cells = np.nonzero(hits.target)
-    target[cells] = rng.integers(genome.least[cells[1]], genome.most[cells[1]], endpoint=True)
+    target[cells] = rng.integers(genome.least[cells[1]], genome.most[cells[1:]], endpoint=True)
     cells = np.nonzero(hits.target | hits.reorder)
-    reorder[cells] = _random_reorder(target[cells], rng)
+    reorder[cells] = _random_reorder(target[cells], genome.study.orders_in_batches[cells[1]], rng)
     _mutate_levels(genome, level, hits.level > 0, rng)
     cells = np.nonzero(hits.supplier)
     supplier[cells] = _random_supplier(genome, cells[1], rng)
@@ -109,8 +109,10 @@ def _mutate_levels(genome: Genome, level: Ints, waiting: Flags, rng: Generator) 
         waiting = waiting & ~now
 
 
-def _random_reorder(target: Ints, rng: Generator) -> Ints:
-    return rng.integers(np.maximum(target, 1)) - (target == 0)
+def _random_reorder(target: Ints, in_batches: Flags, rng: Generator) -> Ints:
+    """Uniform up to target - 1: from -1 for target 0 and for parts that order in batches, and otherwise from 0."""
+    from_minus_one = in_batches | (target == 0)
+    return rng.integers(target.astype(np.int64) + from_minus_one) - from_minus_one
 
 
 def _random_level(choices: Flags, rng: Generator) -> Ints:
