@@ -87,7 +87,7 @@ class StockPolicies:
         return target, np.where(target > 0, numbers - first[place] + self.lowest_reorder[part], -1)
 
     def _below(self, parts: int | slice, target: Ints, at_top: bool) -> Ints:
-        """The number of pairs with a lower target. Target t has max(t - k, 0), where k = least order + lowest reorder - 1."""
+        """The number of pairs with a lower target. Target t has max(t - least order - lowest reorder + 1, 0)."""
         least, lowest = self.least[parts], self.lowest_reorder[parts]
         without = (self.least_order[parts] if at_top else 1) + lowest - 1
         before, skipped = (np.maximum(own - 1 - without, 0) for own in (target, least))

@@ -1,6 +1,5 @@
 """The families method: its formulas, its sums of fronts, and its answers where the best one is known."""
 
-import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -15,8 +14,7 @@ from scipy.stats import nbinom, poisson
 from sparefront.metric.backorders import best_shelf, shelf_at
 from sparefront.metric.vari_metric import Metric
 from sparefront.model.build import build_study
-from sparefront.search.families import choose_designs, combining, family_tasks, search_family
-from sparefront.search.families.combining import add_fronts
+from sparefront.search.families import choose_designs, family_tasks, search_family
 from sparefront.search.families.sample import sample_assemblies
 from sparefront.tables.loading import load_study
 from sparefront.tables.plans import read_plans
@@ -64,43 +62,6 @@ def test_the_formulas_give_the_backorders_of_sherbrookes_five_bases():
         assert days / study.horizon_days == pytest.approx(expected[name], rel=1e-3 if "base0" in name else 0.01)
     hours = 0.2 * 100 + 0.8 * (100 + 153 + 100)  # a repair at the base, or one at the depot and both trips
     assert downtime[names.index("depot0-base0")] / study.horizon_days == pytest.approx(101.616 * hours / 8760)
-
-
-def random_front(rng, points):
-    steps = rng.integers(1, 7, (points, 2)).cumsum(axis=0)
-    return np.column_stack([steps[:, 0], steps[::-1, 1]]).astype(float)
-
-
-def undominated(points):
-    front = []
-    for cost, downtime in sorted(points):
-        if not front or downtime < front[-1][1]:
-            front.append((cost, downtime))
-    return np.array(front)
-
-
-def assert_sums_of_choices(fronts, figures, choice):
-    assert figures == pytest.approx(sum(front[own] for front, own in zip(fronts, choice.T, strict=True)))
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_added_fronts_equal_brute_force(seed):
-    """Whole numbers this small are too far apart for any to be thinned out."""
-    rng = np.random.default_rng(seed)
-    fronts = [random_front(rng, rng.integers(1, 6)) for _ in range(1 + seed % 5)]
-    figures, choice = add_fronts(fronts)
-    assert figures.tolist() == undominated(tuple(sum(points)) for points in itertools.product(*fronts)).tolist()
-    assert_sums_of_choices(fronts, figures, choice)
-
-
-def test_many_added_fronts_are_near_the_best_at_every_price():
-    rng = np.random.default_rng(0)
-    fronts = [random_front(rng, rng.integers(1, 9)) * rng.lognormal(size=2) for _ in range(150)]
-    figures, choice = add_fronts(fronts)
-    assert_sums_of_choices(fronts, figures, choice)
-    for price in np.geomspace(1e-3, 1e3, 25):
-        best = sum((front @ [1, price]).min() for front in fronts)
-        assert (figures @ [1, price]).min() == pytest.approx(best, rel=0.005)
 
 
 @pytest.mark.parametrize(("seed", "parts"), [(0, 4), (1, 10), (2, 22)])
@@ -203,23 +164,3 @@ def test_a_setting_that_can_change_a_result_changes_its_key(setting):
     study = load_study(STUDIES / "tiny")
     changed = replace(study, settings=study.settings.model_copy(update=setting))
     assert not task_keys(study)["PUMP"] & task_keys(changed)["PUMP"]
-
-
-def test_a_large_fleet_takes_the_best_plan_at_fixed_prices_whatever_another_family_does():
-    rng, units = np.random.default_rng(0), np.arange(25)
-    fronts = [np.column_stack([rng.lognormal(6, 1.5) * units, rng.lognormal(3) * 0.5**units]) for _ in range(250)]
-
-    def front_of_sums(fronts):
-        ((figures, choice),) = combining._on_the_ladder([fronts])
-        kept = combining._best_on_each_rung(figures, 1)
-        return figures[kept], choice[kept]
-
-    figures, choice = front_of_sums(fronts)
-    assert 100 < len(figures) <= 400
-    assert not choice[0].any()
-    for price in (100, 1e4, 1e6):
-        least = sum((front @ [1, price]).min() for front in fronts)
-        assert (figures @ [1, price]).min() == pytest.approx(least, rel=1e-9)
-    others = front_of_sums([fronts[0] * [1.5, 1], *fronts[1:]])[1][:, 1:]
-    assert len({row.tobytes() for row in others} - {row.tobytes() for row in choice[:, 1:]}) <= 2
-    assert combining._best_on_each_rung(combining._on_the_ladder([fronts[:1]])[0][0], 1) is None

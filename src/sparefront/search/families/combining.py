@@ -60,7 +60,7 @@ def fleet_sums(study: Study, fronts: list[Reals]) -> tuple[Reals, Ints]:
     if not has_exact_parts(study):
         return add_fronts(fronts)
     if len(fronts) > MANY_FAMILIES:
-        return add_fronts(fronts, 16, partial(dense, allowances=[(1700, 0.005)], far=0.04))
+        return add_fronts(fronts, 16, partial(dense, allowances=[(2400, 0.003)], far=0.04))
     return add_fronts(fronts, 64, partial(dense, allowances=[(2000, 0.003)], far=0.03))
 
 
@@ -71,7 +71,7 @@ def offered(study: Study, front: Reals) -> Ints:
     """
     if not has_exact_parts(study):
         return spaced(front, 0.03, 0.06) if len(study.sites) > 1 else spaced(front, 0.0115, 0.12)
-    return dense(front, [(380, 0.017)] if len(study.families) > MANY_FAMILIES else [(450, 0.01), (100, 0.015)], 0.15)
+    return dense(front, [(420, 0.015)] if len(study.families) > MANY_FAMILIES else [(450, 0.01), (100, 0.015)], 0.15)
 
 
 def best_on_each_rung(figures: Reals, designs: int) -> Ints | None:
