@@ -3,10 +3,13 @@
 Times, damages and success values come from short lists that include 0, so that ties and boundaries are common.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
 from sparefront.model.build import build_study
+from sparefront.model.columns import COLUMNS
 from sparefront.model.failures import Failures
 from sparefront.model.plans import Plans
 from sparefront.model.schema import SCHEMAS
@@ -17,14 +20,7 @@ DAYS = [0, 0, 1 / 24, 0.1875, 1, 1, 2, 3, 7]
 SUCCESS = [0, 0.3, 0.6, 0.6, 0.8, 1, 1]
 DAMAGE = [0, 0.1, 0.3, 0.5, 0.6, 0.7, 0.8, 0.95]
 
-_DEFAULTS = {
-    "parts": {"unit_price": 0, "holding_cost": 0, "downtime_cost": 1},
-    "structure": {"quantity": 1},
-    "sites": {"holding_factor": 1},
-    "lanes": {"cost": 0},
-    "fleet": {"hours_per_year": 1},
-    "repairs": {"cost": 0, "success": 1},
-}
+_DEFAULTS = {name: {column.name: column.default for column in columns} for name, columns in COLUMNS.items()}
 
 
 def study_of(settings=None, **rows):
@@ -37,8 +33,11 @@ def study_of(settings=None, **rows):
     return build_study(tables, Settings(**(settings or {})))
 
 
-def random_study(seed, *, spares=None, echelons=None, bases=None, resources=None, **settings):
-    """What is not given is drawn: up to 7 spares, 3 echelons, 4 bases and 2 resources, and the settings."""
+def random_study(seed, *, spares=None, echelons=None, bases=None, resources=None, lots=False, money=False, **settings):
+    """What is not given is drawn: up to 7 spares, 3 echelons, 4 bases and 2 resources, and the settings.
+
+    `lots` adds lots and uncertain rates to the same study, and `money` all the columns of money and measures.
+    """
     rng = np.random.default_rng([seed, 0])
     spares = spares or rng.integers(1, 8)
     echelons = echelons or _pick(rng, [1, 2, 3, 3, 3])
@@ -71,6 +70,12 @@ def random_study(seed, *, spares=None, echelons=None, bases=None, resources=None
         _add_equipment(rng, rows, machine, base_ids if with_fleet else [])
     for part in ids:
         _add_spare(rng, rows, part, echelons, base_ids)
+    if lots:
+        for row in rows["parts"]:
+            row |= {"units_per_failure": _pick(rng, [None, 1.5, 4]), "rate_cv": _pick(rng, [None, 0.3, 1])}
+    if money:
+        drawn |= _pick(rng, [{}, {"life_years": 1}, {"life_years": 12, "discount_rate": 0.08}])
+        _add_money(rng, rows)
     return study_of(drawn | settings, **rows)
 
 
@@ -82,6 +87,8 @@ def random_plans(study, seed, count=8, most=3):
     target = rng.integers(1, most + 1, shape) * stocked * (study.depth > 0)[:, None]
     one_for_one = (rng.random(shape) < 0.5) | (target == 0)
     reorder = np.where(one_for_one, target - 1, rng.integers(np.maximum(target, 1)))
+    if study.orders_in_batches.any() or not study.lots.are_single:
+        reorder[np.random.default_rng([seed, 3]).random(shape) < 0.2] = -1
     level = np.column_stack([rng.choice(np.flatnonzero(levels) + 1, count) for levels in study.level_choices])
     supplier = np.column_stack([rng.choice(choices, count) for choices in study.network.suppliers])
     return Plans(target, reorder, level, supplier)
@@ -97,13 +104,23 @@ def random_failures(study, seed, scenarios=3, most=25):
     days = rng.integers(-(-study.end_hour // 24), size=8) * 24
     hour = rng.choice(np.concatenate([edges, days, days, rng.integers(study.end_hour, size=4)]), size)
     can_fail = np.flatnonzero((study.paths.depth > 0) | study.repairable[study.paths.part, 0])
-    return Failures(
+    failures = Failures(
         scenarios,
         scenario,
         hour[np.lexsort((hour, scenario))],
         rng.integers(len(study.network.bases), size=size),
         rng.choice(can_fail, size),
         rng.choice(DAMAGE, (size, len(study.paths.layers) - 1)),
+    )
+    depth, part = study.paths.depth[failures.path], study.paths.part[failures.path]
+    is_sound = (rng.random(size) < 0.4) & (depth == 1) & (study.no_fault_share[part] > 0)
+    units = np.where((study.lots.mean[part] > 1) & ~is_sound, rng.choice([1, 1, 2, 3, 7], size), 1)
+    shares = rng.choice([0, 0.3, 0.5, 0.999], (scenarios, len(study.parts))) * study.orders_in_batches
+    return replace(
+        failures,
+        units=None if study.lots.are_single else units,
+        no_fault=is_sound if is_sound.any() else None,
+        drawn_down=shares if shares.any() else None,
     )
 
 
@@ -182,3 +199,24 @@ def _add_spare(rng, rows, part, echelons, bases):
     if rows["parts"][-1]["failures_per_year"] and rng.random() < 0.2:
         sharing = _some(rng, bases, 2)
         rows["shares"] += [{"part": part, "site": base, "share": 1 / len(sharing)} for base in sharing]
+
+
+def _add_money(rng, rows):
+    for row in (row for row in rows["parts"] if "unit_price" in row):
+        row |= {
+            "owned": _pick(rng, [0, 1, 4, 30]),
+            "order_cost": _pick(rng, [0, 0, 45]),
+            "min_order": _pick(rng, [1, 1, 1, 3]),
+            "swap_hours": _pick(rng, [0, 2.5]),
+            "criticality": _pick(rng, [0, 0.4, 1, 1]),
+            "no_fault_share": _pick(rng, [0, 0.3]),
+        }
+    for row in rows["repairs"]:
+        row |= {"test_days": _pick(rng, [None, *DAYS]), "test_cost": _pick(rng, [None, 0, 11])}
+    for row in rows["fleet"]:
+        row["downtime_cost"] = _pick(rng, [None, 0, 6])
+    for row in rows["resources"]:
+        row["yearly_cost"] = _pick(rng, [0, 700])
+    resources = sorted({row["resource"] for row in rows["resources"]})
+    pairs = [{"resource": resource, "site": row["site"]} for resource in resources for row in rows["sites"]]
+    rows["installed"] = [pair for pair in pairs if rng.random() < 0.3]

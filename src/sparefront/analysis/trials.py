@@ -51,8 +51,10 @@ def possible_changes(study: Study, plan: Plans) -> Changes:
     part, site = np.concatenate([more, fewer], axis=1)
     step = np.repeat([1, -1], [len(more[0]), len(fewer[0])])
     target, moved = plan.target[0, part, site] + step, plan.reorder[0, part, site] + step
-    reorder = np.where(target > 0, np.maximum(moved, 0), -1)
-    return Changes(part, site, step, target, reorder, reorder != moved, demand[part, site], np.zeros_like(part))
+    at_top = (site == study.network.top) & study.orders_in_batches[part]
+    reorder = np.where(target > 0, np.maximum(moved, -1 * at_top), -1)
+    changes = Changes(part, site, step, target, reorder, reorder != moved, demand[part, site], np.zeros_like(part))
+    return changes[~(at_top & changes.alters_orders & (target - reorder < study.min_order[part]))]
 
 
 def packed_by_echelon(study: Study, changes: Changes, holders: csr_array, slots: int) -> Changes:

@@ -14,6 +14,7 @@ from sparefront.analysis.contents import labels
 from sparefront.analysis.effort import slots_a_plan
 from sparefront.analysis.trials import Changes
 from sparefront.model.figures import Tallies
+from sparefront.model.investment import total_targets
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
@@ -38,13 +39,18 @@ def unit_changes(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFra
     for changes, chain, tallies in zip(tried, chains, _evaluate(study, plans, tried, ("part", "base")), strict=True):
         served = (chain == changes.site[:, None, None]).any(axis=-1) | changes.alters_orders[:, None]
         downtime = (trials.effects(changes, holders, tallies["downtime"]) * served).sum(axis=1)
-        best.append(trials.packed_singly(_shortlist(study, changes, downtime), holders))
+        best.append(
+            trials.packed_singly(
+                _shortlist(study, changes, downtime, _bought(study, plans[[len(best)]], changes)), holders
+            )
+        )
 
     rows = []
     for plan, (changes, tallies) in enumerate(zip(best, _evaluate(study, plans, best, ("part",)), strict=True)):
         values = np.stack([tallies.cost(study), tallies["downtime"], tallies["down_days"]], axis=-1)
         counts = {"tried": len(tried[plan]), "possible": len(possible[plan])}
-        rows.append(_rows(study, changes, trials.effects(changes, holders, values), names[plan], counts))
+        bought = _bought(study, plans[[plan]], changes)
+        rows.append(_rows(study, changes, trials.effects(changes, holders, values), bought, names[plan], counts))
     return pl.concat(rows)
 
 
@@ -61,10 +67,16 @@ def _evaluate(study: Study, plans: Plans, changes: Sequence[Changes], by: Sequen
     return [Tallies(own) for own in np.split(values, np.cumsum([len(batch) for batch in packed])[:-1], axis=1)]
 
 
-def _shortlist(study: Study, changes: Changes, downtime: Reals) -> Changes:
+def _bought(study: Study, plan: Plans, changes: Changes) -> Reals:
+    """[change] what it adds to the purchase: nothing while the part's targets stay within what is owned."""
+    beyond_owned = (total_targets(study, plan)[0] - study.owned)[changes.part]
+    return (np.maximum(beyond_owned + changes.step, 0) - np.maximum(beyond_owned, 0)) * study.unit_price[changes.part]
+
+
+def _shortlist(study: Study, changes: Changes, downtime: Reals, bought: Reals) -> Changes:
     """Costs are rough here, as if the unit never left its shelf, so each echelon gets its own share of the list."""
     shelf = study.holding_cost[changes.part] * study.network.holding_factor[changes.site] * study.horizon_days
-    cost = changes.step * (shelf + study.capital_charge * study.unit_price[changes.part])
+    cost = changes.step * shelf + study.capital_charge * bought
     echelon, echelons = study.network.echelon[changes.site], len(np.unique(study.network.echelon))
     best, largest = _orders(changes.step, cost, downtime)
     group, keep = echelon * changes.step, np.zeros(len(changes), bool)
@@ -81,10 +93,12 @@ def _orders(step: Ints, cost: Reals, downtime: Reals) -> tuple[Ints, Ints]:
     return np.lexsort((-gain, np.where(gain > _NOTHING, -worth, 0), -step)), np.lexsort((-gain, -step))
 
 
-def _rows(study: Study, changes: Changes, effects: Reals, plan: str, counts: dict[str, int]) -> pl.DataFrame:
+def _rows(
+    study: Study, changes: Changes, effects: Reals, bought: Reals, plan: str, counts: dict[str, int]
+) -> pl.DataFrame:
     running, downtime, down_days = effects.T
     investment = changes.step * study.unit_price[changes.part]
-    cost = running + study.capital_charge * investment
+    cost = running + study.capital_charge * bought
     columns = {
         "step": changes.step,
         "part": labels(study.parts, changes.part),

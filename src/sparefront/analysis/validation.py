@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 
 from sparefront.analysis.details import BAD_YEAR_FIGURES, BREAKDOWNS
 from sparefront.demand.sampling import Purpose
-from sparefront.model.figures import FIGURES, Figures, Tallies, availability
+from sparefront.model.figures import FIGURES, Figures, Tallies, availability, fill_rate, life_cycle_cost
 from sparefront.model.investment import Outlay, outlay
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
@@ -16,7 +16,8 @@ from sparefront.model.units import Reals
 from sparefront.simulation.by_family import family_breakdowns, family_tallies
 
 _CONFIDENCE, _BAD_YEAR = 0.95, 0.9
-_CELLS_AT_ONCE = 4_000_000  # plans x scenarios, at about 100 bytes each
+_CELLS_AT_ONCE = 2_000_000  # plans x scenarios, at about 300 bytes each
+_FIRST_FIGURES = FIGURES[: FIGURES.index("fill_rate")]
 
 
 def figures_frame(study: Study, names: Sequence[str], plans: Plans, purpose: Purpose) -> pl.DataFrame:
@@ -33,32 +34,43 @@ def validate(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFrame:
 
 def _validated(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFrame:
     by_scenario, *others = family_breakdowns(study, plans, "validation", [("scenario",), *BREAKDOWNS.values()])
-    invested = outlay(study, plans)
-    means = Tallies(by_scenario.values.mean(axis=-1)).figures(study, invested)
-    samples = by_scenario.figures(study, invested)
+    spent = outlay(study, plans)
+    means = Tallies(by_scenario.values.mean(axis=-1)).figures(study, spent)
+    samples = by_scenario.figures(study, spent)
     details = {name: tallies.values.swapaxes(0, 1) for name, tallies in zip(BREAKDOWNS, others, strict=True)}
     details["bad_year"] = np.column_stack([np.quantile(samples[name], _BAD_YEAR, axis=1) for name in BAD_YEAR_FIGURES])
     columns = (pl.Series(name, values.reshape(len(plans), -1)) for name, values in details.items())
-    return _frame(names, means | _intervals(study, means, samples)).with_columns(columns)
+    return _frame(names, means | _intervals(study, means, samples, by_scenario)).with_columns(columns)
 
 
 def _frame(names: Sequence[str], figures: Figures) -> pl.DataFrame:
-    return pl.DataFrame({"plan": pl.Series(names, dtype=pl.String), **figures}).fill_nan(None)
+    """The first release's columns, intervals included, keep their places."""
+    order = sorted(figures, key=lambda name: name.removesuffix("_low").removesuffix("_high") not in _FIRST_FIGURES)
+    return pl.DataFrame({"plan": pl.Series(names, dtype=pl.String)} | {n: figures[n] for n in order}).fill_nan(None)
 
 
-def _intervals(study: Study, means: Figures, samples: Figures) -> Figures:
-    """<figure>_low and <figure>_high: Student's 95% interval, cut to the values that the figure can take."""
+def _intervals(study: Study, means: Figures, samples: Figures, by_scenario: Tallies) -> Figures:
+    """<figure>_low and <figure>_high: Student's 95% interval, cut to the values that the figure can take.
+
+    The drawdown rests on the mean units scrapped, so it is the same in every scenario and has no interval.
+    """
     least = {"cost": study.capital_charge * (means["purchase"] - means["drawdown"]) + means["upkeep"]}
-    ends = {name: (means[name], means[name]) for name in (*Outlay._fields, "fill_rate")}
-    for name in set(FIGURES) - {*ends, "availability"}:
+    ends = {name: (means[name], means[name]) for name in (*Outlay._fields, "drawdown")}
+    for name in set(FIGURES) - {*ends, "availability", "fill_rate", "life_cycle_cost"}:
         margin = _margin(samples[name])
         ends[name] = np.maximum(means[name] - margin, least.get(name, 0)), means[name] + margin
     # Availability is a function of the mean down_days, not a mean of the scenarios' availabilities.
     ends["availability"] = availability(study, ends["down_days"][1]), availability(study, ends["down_days"][0])
+    ends["life_cycle_cost"] = life_cycle_cost(study, ends["cost"][0]), life_cycle_cost(study, ends["cost"][1])
+    # The fill rate f is a ratio of means. Its error is that of the mean of filled - f x demands, over the mean of
+    # demands (Cochran, Sampling Techniques, section 6.3).
+    rate, demands = means["fill_rate"], by_scenario["demands"]
+    margin = fill_rate(_margin(by_scenario["filled"] - rate[:, None] * demands), demands.mean(axis=1))
+    ends["fill_rate"] = np.maximum(rate - margin, 0), np.minimum(rate + margin, 1)
     return {f"{name}_{end}": ends[name][side] for name in FIGURES for side, end in enumerate(("low", "high"))}
 
 
 def _margin(samples: Reals) -> Reals:
-    """Scenarios are independent, so it is t s / sqrt(n)."""
+    """[plan] t(0.975, n - 1) s / sqrt(n), from samples [plan, scenario] of n independent scenarios."""
     scenarios = samples.shape[1]
     return stdtrit(scenarios - 1, (1 + _CONFIDENCE) / 2) * samples.std(axis=1, ddof=1) / np.sqrt(scenarios)

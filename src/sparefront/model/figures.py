@@ -11,10 +11,10 @@ from sparefront.model.units import Reals
 COSTS = ("holding", "shipping", "repair", "replacement", "ordering")  # the running costs that failures cause
 # `demands` counts the failures in the window that take a part off a machine, and `filled` those served at once.
 SERVICE = ("downtime", "down_days", "demands", "filled")
-TALLIES = (*COSTS, *SERVICE, "drawdown")
+TALLIES = (*COSTS, *SERVICE, "drawdown", "loans", "cannibalisations")
 FIGURES = (
     *("cost", "downtime", "holding", "shipping", "repair", "replacement", "investment", "down_days", "availability"),
-    *("fill_rate", "ordering", "upkeep", "purchase", "drawdown", "life_cycle_cost"),
+    *("fill_rate", "ordering", "upkeep", "purchase", "drawdown", "life_cycle_cost", "loans", "cannibalisations"),
 )
 
 Figures = dict[str, Reals]  # by the names in FIGURES; the first axis is the plan

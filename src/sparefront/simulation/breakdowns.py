@@ -2,27 +2,30 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from sparefront.model.failures import Failures
 from sparefront.model.figures import TALLIES, Tallies
+from sparefront.model.investment import drawdown, total_targets
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, Ints, Reals
 from sparefront.simulation.batched.tiles import Block
+from sparefront.simulation.grouping import Grouping, Outputs
 
 Axis = Literal["scenario", "fold", "period", "part", "family", "base", "equipment"]
 
 FOLDS = 16  # scenario s is in fold s % FOLDS: enough for a standard error, at a fraction of the work by scenario
 PERIODS = 10  # equal parts of the window
 
-_HOLDING, _REPAIR, _DOWNTIME = (TALLIES.index(name) for name in ("holding", "repair", "downtime"))
+_HOLDING, _REPAIR, _DOWNTIME, _DEMANDS, _FILLED, _DRAWDOWN = (
+    TALLIES.index(name) for name in ("holding", "repair", "downtime", "demands", "filled", "drawdown")
+)
 
 
 def axis_lengths(study: Study, scenarios: int, by: Sequence[Axis]) -> tuple[int, ...]:
@@ -43,30 +46,21 @@ def period_edges(study: Study, periods: int = PERIODS) -> Ints:
     return np.arange(periods + 1) * study.horizon_hours // periods
 
 
-@dataclass(frozen=True, eq=False)
-class BlockSums:
-    """The sums that take one block's results to the groups that it touches."""
+class BlockGroups(NamedTuple):
+    """The groups that one block's results go to."""
 
-    windows: list[tuple[int, int]]
-    failed: Ints  # [first row, 1] the hour
-    cost_groups: Ints
-    cost_sums: csr_array  # [group, column]
-    down_groups: Ints  # [window, group]
-    down_sums: csr_array  # [downtime's groups then down_days's, first row]
+    cells: Grouping
+    demands: Grouping  # as if all were in the first period
+    weights: Reals  # [downtime and down_days, demand] of a day's wait
+    fills: Grouping  # the demands, each in its own period
 
-    def of(self, by_cell: Reals, issued: Ints) -> tuple[Reals, Reals]:
-        """Costs [cost, group, plan] and hours down [window, downtime's groups then down_days's, plan]."""
-        costs = np.stack([self.cost_sums @ values for values in by_cell])[..., : issued.shape[1]]
-        return costs, np.stack([self.down_sums @ _overlap(self.failed, issued, *window) for window in self.windows])
 
-    def add_to(self, totals: Reals, costs: Reals, down: Reals) -> None:
-        totals[: len(costs), self.cost_groups] += costs
-        for groups, hours in zip(self.down_groups, down, strict=True):
-            totals[_DOWNTIME : _DOWNTIME + 2, groups] += hours.reshape(2, len(groups), -1) / HOURS_A_DAY
+# Amounts [tally, group, plan] to add to the totals, from this tally on, in these groups.
+Piece = tuple[int, Ints, Reals]
 
 
 class Breakdown:
-    """Figures are means over the scenarios, unless `by` asks for each. Folds need a multiple of FOLDS scenarios.
+    """Tallies are means over the scenarios, unless `by` asks for each. Folds need a multiple of FOLDS scenarios.
 
     By part or family, a cost goes to the part that is removed, and downtime to the first part below the equipment.
     An equipment's own failures go to itself, or to one more entry after the families. Costs belong to no period, base
@@ -78,31 +72,43 @@ class Breakdown:
         self.shape = axis_lengths(study, failures.scenarios, self.by)
         self.scenario_groups = failures.scenarios if "scenario" in by else FOLDS if "fold" in by else 1
         periods = np.arange(PERIODS if "period" in by else 1)
-        self._windows = list(pairwise((study.warmup_hours + period_edges(study, len(periods))).tolist()))
+        self._edges = study.warmup_hours + period_edges(study, len(periods))
+        self._windows = list(pairwise(self._edges.tolist()))
         self._window_offsets = self._group(len(periods), period=periods)
 
     def zeros(self, plans: int) -> Reals:
         """Totals [tally, group, plan]."""
         return np.zeros((len(TALLIES), math.prod(self.shape), plans))
 
-    def block_sums(self, block: Block) -> BlockSums:
-        cost_groups, group = np.unique(self._of_parts(block.cost_part, block.cost_scenario), return_inverse=True)
-        cost_sums = csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
-        groups, weight = self._of_failures(block.first_failure, step=1)
-        down_groups, group = np.unique(groups, return_inverse=True)
-        places = np.append(group, group + len(down_groups)), np.tile(np.arange(len(group)), 2)
-        down_sums = csr_array((np.append(weight, np.ones(len(group))), places))
-        failed = self.failures.hour[block.first_failure, None].astype(np.int32)
-        by_window = down_groups + self._window_offsets[:, None]
-        return BlockSums(self._windows, failed, cost_groups, cost_sums, by_window, down_sums)
+    def block_groups(self, block: Block) -> BlockGroups:
+        group, weights = self._of_failures(block.lru_failure)
+        demands = Grouping.of(group)
+        fills = Grouping.of(group + self._period_offsets(block.lru_hour)) if "period" in self.by else demands
+        cells = Grouping.of(self._of_parts(block.cost_part, block.cost_scenario))
+        return BlockGroups(cells, demands, weights, fills)
 
-    def tallies(self, totals: Reals, plans: Plans) -> Tallies:
-        """[tally, plan, *by] from the totals of all the blocks, with what needs no simulation added."""
-        if len(self._equipment_failures):
-            self._add_equipment_failures(totals)
-        totals /= self.failures.scenarios / self.scenario_groups
+    def pieces(self, groups: BlockGroups, outputs: Outputs) -> list[Piece]:
+        pieces = [(0, groups.cells.groups, outputs.costs(groups.cells))]
+        for offset, window in zip(self._window_offsets, self._windows, strict=True):
+            days = outputs.hours_waited(groups.demands, groups.weights, window) / HOURS_A_DAY
+            pieces.append((_DOWNTIME, groups.demands.groups + offset, days))
+        return [*pieces, (_FILLED, groups.fills.groups, outputs.filled(groups.fills)[None])]
+
+    def tallies(self, totals: Reals, plans: Plans, replacement: Reals | None = None) -> Tallies:
+        """[tally, plan, *by] from the totals of all the blocks, with what needs no simulation added.
+
+        Where anything is owned, the drawdown needs the mean replacement cost [plan, part].
+        """
+        for tally, amounts in self._same_for_all_plans.items():
+            totals[tally] += amounts[:, None]
+        if self.scenario_groups != self.failures.scenarios:
+            totals /= self.failures.scenarios / self.scenario_groups
         values = np.moveaxis(totals, 1, -1).reshape(len(TALLIES), len(plans), *self.shape)
-        values[_HOLDING] += self._full_shelves(plans)
+        if self.study.holding_cost.any():
+            values[_HOLDING] += self._from_parts(self._full_shelves(plans))
+            self._take_off_missing_units(totals[_HOLDING], plans)
+        if replacement is not None:
+            values[_DRAWDOWN] = self._from_parts(drawdown(self.study, total_targets(self.study, plans), replacement))
         return Tallies(values)
 
     def _group(self, count: int, shape: Sequence[int] = (), **index: Ints) -> Ints:
@@ -112,45 +118,81 @@ class Breakdown:
         return group
 
     def _of_parts(self, part: Ints, scenario: Ints, shape: Sequence[int] = (), **index: Ints) -> Ints:
-        index |= {"scenario": scenario, "fold": scenario % FOLDS, "part": part, "family": self.study.family_of[part]}
-        return self._group(len(part), shape, **index)
+        index |= {"scenario": scenario} if "scenario" in self.by else {}
+        index |= {"fold": scenario % FOLDS} if "fold" in self.by else {}
+        index |= {"family": self.study.family_of[part]} if "family" in self.by else {}
+        return self._group(len(part), shape, part=part, **index)
 
-    def _of_failures(self, which: Ints, step: int) -> tuple[Ints, Reals]:
-        """The group of each of these failures, taken as one of the part at that step, and its downtime cost."""
+    def _of_failures(self, which: Ints) -> tuple[Ints, Reals]:
+        """These failures' groups, and the weights [downtime and down_days, failure] of a day that each lasts."""
         study, failures = self.study, self.failures
-        path = failures.path[which]
-        equipment = study.paths.equipment[path]
-        group = self._of_parts(
-            study.paths.part[study.paths.steps[path, step]],
-            scenario=failures.scenario[which],
-            base=failures.base[which],
-            equipment=np.searchsorted(study.equipment, equipment),
-        )
-        return group, study.downtime_cost[equipment]
+        path, base = failures.path[which], failures.base[which]
+        equipment, part = study.paths.equipment[path], self._first_part[path]
+        place = {"equipment": np.searchsorted(study.equipment, equipment)} if "equipment" in self.by else {}
+        criticality = study.criticality[part]
+        weights = np.stack([criticality * study.base_downtime_cost[equipment, base], criticality])
+        return self._of_parts(part, failures.scenario[which], (), base=base, **place), weights
 
     @cached_property
-    def _equipment_failures(self) -> Ints:
-        return np.flatnonzero(self.study.paths.depth[self.failures.path] == 0)
+    def _first_part(self) -> Ints:
+        """[path] the part that comes off the machine, or the equipment itself."""
+        paths = self.study.paths
+        return paths.part[paths.steps[np.arange(len(paths)), paths.depth.clip(max=1)]]
 
-    def _add_equipment_failures(self, totals: Reals) -> None:
-        study, failures, own = self.study, self.failures, self._equipment_failures
-        hour, part, groups = failures.hour[own], study.paths.part[failures.path[own]], totals.shape[1]
-        cost = study.repair_cost[part, 0] * ((hour >= study.warmup_hours) & (hour < study.end_hour))
-        totals[_REPAIR] += np.bincount(self._of_parts(part, failures.scenario[own]), cost, groups)[:, None]
-        group, weight = self._of_failures(own, step=0)
-        for offset, window in zip(self._window_offsets, self._windows, strict=True):
-            days = _overlap(hour, hour + study.repair_hours[part, 0], *window) / HOURS_A_DAY
-            for tally, amounts in enumerate((days * weight, days), _DOWNTIME):
-                totals[tally] += np.bincount(group + offset, amounts, groups)[:, None]
+    def _period_offsets(self, hour: Ints) -> Ints:
+        return self._window_offsets[np.searchsorted(self._edges[1:-1], hour, side="right")]
+
+    @cached_property
+    def _same_for_all_plans(self) -> dict[int, Reals]:
+        """By tally, totals [group]: the demands, the swaps, and the equipment's own failures."""
+        study, failures, groups = self.study, self.failures, math.prod(self.shape)
+        is_own = study.paths.depth[failures.path] == 0
+        is_counted = (failures.hour >= study.warmup_hours) & (failures.hour < study.end_hour)
+        demands = np.flatnonzero(is_counted & ~is_own)
+        group, weights = self._of_failures(demands)
+        group += self._period_offsets(failures.hour[demands]) if "period" in self.by else 0
+        totals = {_DEMANDS: np.bincount(group, minlength=groups).astype(float)}
+
+        def add_days(group: Ints, weights: Reals, hours: Reals | Ints) -> None:
+            for tally, weight in enumerate(weights, _DOWNTIME):
+                totals[tally] = totals.get(tally, 0) + np.bincount(group, weight * (hours / HOURS_A_DAY), groups)
+
+        if study.swap_hours.any():
+            add_days(group, weights, study.swap_hours[self._first_part[failures.path[demands]]])
+        if len(own := np.flatnonzero(is_own)):
+            hour, part = failures.hour[own], study.paths.part[failures.path[own]]
+            cost = study.repair_cost[part, 0] * is_counted[own]
+            totals[_REPAIR] = np.bincount(self._of_parts(part, failures.scenario[own]), cost, groups).astype(float)
+            group, weights = self._of_failures(own)
+            for offset, (start, end) in zip(self._window_offsets, self._windows, strict=True):
+                down = np.minimum(hour + study.repair_hours[part, 0], end) - np.maximum(hour, start)
+                add_days(group + offset, weights, down.clip(0))
+        return totals
 
     def _full_shelves(self, plans: Plans) -> Reals:
-        """The holding cost if nothing failed, in a shape that broadcasts to [plan, *by]."""
+        """[plan, part] the holding cost if every shelf stayed at its target."""
         study = self.study
         factor = study.network.open_sites(plans.supplier) * study.network.holding_factor
         units = np.einsum("kps,kps->kp" if factor.ndim == 3 else "kps,ks->kp", plans.target, factor)
-        cost = units * study.holding_cost * study.horizon_days
+        return units * study.holding_cost * study.horizon_days
+
+    def _take_off_missing_units(self, holding: Reals, plans: Plans) -> None:
+        """From holding [group, plan]: that of the units that the top's shelf lacks at the start."""
+        study, shares, top = self.study, self.failures.drawn_down, self.study.network.top
+        if shares is None:
+            return
+        scenario, cost = np.arange(len(shares)), study.holding_cost * study.network.holding_factor[top]
+        for part in np.flatnonzero(study.orders_in_batches & (cost > 0)):
+            missing = np.floor(shares[:, part, None] * (plans.target[:, part, top] - plans.reorder[:, part, top]))
+            # Scenarios are dealt to their groups in turn.
+            means = missing.reshape(-1, self.scenario_groups, len(plans)).mean(axis=0)
+            groups = self._of_parts(np.full(len(means), part), scenario[: len(means)])
+            holding[groups] -= means * cost[part] * study.horizon_days
+
+    def _from_parts(self, by_part: Reals) -> Reals:
+        """Amounts [plan, part] that are the same in every scenario, in a shape that broadcasts to [plan, *by]."""
         shape, sums = self._part_sums
-        return np.asarray(sums @ cost.T).T.reshape(len(plans), *shape)
+        return np.asarray(sums @ by_part.T).T.reshape(len(by_part), *shape)
 
     @cached_property
     def _part_sums(self) -> tuple[list[int], csr_array]:
@@ -160,7 +202,3 @@ class Breakdown:
         part = np.arange(len(self.study.parts))
         places = self._of_parts(part, 0 * part, shape), part
         return shape, csr_array((np.ones(len(part)), places), (math.prod(shape), len(part)))
-
-
-def _overlap(start: Ints, end: Ints, low: int, high: int) -> Ints:
-    return np.maximum(np.minimum(end, high) - np.maximum(start, low), 0)

@@ -19,11 +19,12 @@ from sparefront.model.units import Ints, Reals
 from sparefront.simulation.breakdowns import Axis, axis_lengths
 from sparefront.simulation.cores import in_threads
 from sparefront.simulation.evaluator import Evaluator
+from sparefront.simulation.single_parts import grouped_families, single_part_breakdowns
 from sparefront.tables.saved import saved
 
 _FEW_REMOVALS = 1_000_000  # in all the scenarios: too little work to pay for compiling a second kernel
 # Figures are saved only if working them out takes much longer than reading them.
-_LEAST_REMOVALS, _VALUES_A_REMOVAL = 1000, 30
+_LEAST_REMOVALS, _VALUES_A_REMOVAL = 1000, 55
 
 
 def family_tallies(study: Study, plans: Plans, purpose: Purpose, by: Sequence[Axis] = ()) -> Tallies:
@@ -41,7 +42,7 @@ def family_breakdowns(
     def shape(of: Study, count: int, by: Sequence[Axis]) -> tuple[int, ...]:
         return len(TALLIES), count, *axis_lengths(of, scenarios, by)
 
-    def run(spares: Ints) -> tuple[Ints, list[Reals]]:
+    def simulate(spares: Ints) -> tuple[Ints, list[Reals]]:
         family, parts = study.subset(spares, equipment_failures=not len(spares))
         own = plans.of_parts(parts)
         first, place = own.distinct()
@@ -63,9 +64,14 @@ def family_breakdowns(
     totals = [np.zeros(shape(study, len(plans), by)) for by in breakdowns]
     # A family that is much of the work shares its blocks among the threads. The others get one thread each.
     removals = np.bincount(study.family_of, study.expected_removals)[:-1]
-    is_large = removals > removals.sum() / 4
-    large, small = ([study.families[n] for n in np.flatnonzero(which)] for which in (is_large, ~is_large))
-    for parts, pieces in chain(map(run, large), in_threads(run, [*small, study.spares[:0]])):
+    is_large, is_grouped = removals > removals.sum() / 4, grouped_families(study)
+    large, small = ([study.families[n] for n in np.flatnonzero(which & ~is_grouped)] for which in (is_large, ~is_large))
+    singles = np.array([study.families[n][0] for n in np.flatnonzero(is_grouped)], int)
+    for parts, pieces in chain(
+        map(simulate, large),
+        in_threads(simulate, [*small, study.spares[:0]]),
+        single_part_breakdowns(study, singles, plans, purpose, breakdowns),
+    ):
         own = {"part": parts, "equipment": np.flatnonzero(np.isin(study.equipment, parts))}
         for by, total, piece in zip(breakdowns, totals, pieces, strict=True):
             every = map(np.arange, axis_lengths(study, scenarios, by))

@@ -1,14 +1,16 @@
 """The cores that this process may use, and work shared among them. It is apart from `device`, which loads JAX."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from threading import current_thread
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _WORKER = "sparefront-worker"
+_AHEAD = 8
 
 
 def available_cores() -> int:
@@ -30,4 +32,11 @@ def in_threads(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iter
         yield from map(work, items)
         return
     with ThreadPoolExecutor(_threads, _WORKER) as pool:
-        yield from pool.map(work, items)
+        # Few are started ahead, so that large results cannot pile up behind a slow one.
+        started: deque[Future[_Result]] = deque()
+        for item in items:
+            started.append(pool.submit(work, item))
+            if len(started) > _AHEAD * _threads:
+                yield started.popleft().result()
+        while started:
+            yield started.popleft().result()

@@ -33,6 +33,11 @@ class Hardware:
     def is_gpu(self) -> bool:
         return bool(self.device.platform != "cpu")
 
+    @property
+    def memory_bytes(self) -> int:
+        """What JAX may use of a GPU. One that does not say is taken to be small."""
+        return int((self.device.memory_stats() or {}).get("bytes_limit", 2 << 30))
+
 
 _chosen: list[Hardware] = []
 
@@ -44,8 +49,9 @@ def use_device(device: Literal["auto", "cpu", "gpu"], threads: int | None = None
     os.environ["PJRT_NPROC"] = str(threads)
     found = None if device == "cpu" else _first_gpu()
     if found is None and device == "gpu":
-        raise InputError(NO_GPU)
-    _chosen[:] = [Hardware(found or jax.devices("cpu")[0], cache)]
+        earlier = " This process has already started JAX without one." if _chosen else ""
+        raise InputError(NO_GPU + earlier)
+    _chosen[:] = [Hardware(found or _cpu_alone(), cache)]
     return "gpu" if found else "cpu"
 
 
@@ -53,6 +59,16 @@ def hardware() -> Hardware:
     if not _chosen:
         use_device("auto")
     return _chosen[0]
+
+
+def _cpu_alone() -> Any:
+    """JAX starts all its platforms at its first use, unless told which. Starting a GPU's takes time and its memory."""
+    platforms = jax.config.jax_platforms
+    jax.config.update("jax_platforms", "cpu")
+    try:
+        return jax.devices("cpu")[0]
+    finally:
+        jax.config.update("jax_platforms", platforms)
 
 
 def _first_gpu() -> Any:

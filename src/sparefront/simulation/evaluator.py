@@ -7,11 +7,11 @@ from sparefront.model.figures import Figures, Tallies
 from sparefront.model.investment import outlay
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
-from sparefront.model.units import Ints, Reals
+from sparefront.model.units import Ints
 from sparefront.simulation.batched.blocks import run_block
-from sparefront.simulation.batched.layout import FEW_PLANS, MANY_PLANS, ON_GPU, Sizes
+from sparefront.simulation.batched.layout import FEW_PLANS, MANY_PLANS, Sizes, gpu_sizes
 from sparefront.simulation.batched.tiles import Block, lay_out, split
-from sparefront.simulation.breakdowns import Axis, BlockSums, Breakdown
+from sparefront.simulation.breakdowns import Axis, BlockGroups, Breakdown, Piece
 from sparefront.simulation.cores import in_threads
 from sparefront.simulation.device import hardware
 
@@ -29,10 +29,12 @@ class Evaluator:
         self, study: Study, failures: Failures, by: Sequence[Axis] = (), *more: Sequence[Axis], few_plans: bool = False
     ) -> None:
         self.study, self.failures = study, failures
-        self._breakdowns = [Breakdown(study, failures, axes) for axes in (by, *more)]
+        self._asked = 1 + len(more)
+        for_drawdown: list[Sequence[Axis]] = [["part"]] if study.owned.any() else []
+        self._breakdowns = [Breakdown(study, failures, axes) for axes in (by, *more, *for_drawdown)]
         self._few_plans = few_plans or len(failures) < _FEW_FAILURES
         self._blocks: dict[Sizes, list[Ints]] = {}
-        self._kept: dict[tuple[Sizes, int], tuple[Block, list[BlockSums]]] = {}
+        self._kept: dict[tuple[Sizes, int], tuple[Block, list[BlockGroups]]] = {}
 
     def figures(self, plans: Plans) -> Figures:
         return self.tallies(plans).figures(self.study, outlay(self.study, plans))
@@ -46,34 +48,38 @@ class Evaluator:
         if sizes not in self._blocks:
             self._blocks[sizes] = list(split(self.study, self.failures, sizes))
 
-        def run(number: int) -> list[tuple[int, slice, BlockSums, Reals, Reals]]:
-            block, sums = self._prepared(sizes, number)
+        def simulate(number: int) -> list[tuple[int, slice, list[Piece]]]:
+            block, groups = self._prepared(sizes, number)
             return [
-                (breakdown, batch, own, *own.of(by_cell, issued[:, : batch.stop - batch.start]))
-                for batch, by_cell, issued in run_block(self.study, block, plans, sizes)
-                for breakdown, own in enumerate(sums)
+                (which, batch, breakdown.pieces(groups[which], outputs))
+                for batch, outputs in run_block(self.study, block, plans, sizes)
+                for which, breakdown in enumerate(self._breakdowns)
             ]
 
         totals = [own.zeros(len(plans)) for own in self._breakdowns]
         # The blocks are added in their own order, so the number of threads cannot show in the sums.
-        for pieces in in_threads(run, range(len(self._blocks[sizes]) if len(plans) else 0)):
-            for breakdown, batch, sums, costs, down in pieces:
-                sums.add_to(totals[breakdown][..., batch], costs, down)
-        return [own.tallies(total, plans) for own, total in zip(self._breakdowns, totals, strict=True)]
+        for of_block in in_threads(simulate, range(len(self._blocks[sizes]) if len(plans) else 0)):
+            for which, batch, pieces in of_block:
+                for first, groups, amounts in pieces:
+                    totals[which][first : first + len(amounts), groups, batch] += amounts
+        has_more = len(totals) > self._asked
+        replacement = self._breakdowns[-1].tallies(totals[-1], plans)["replacement"] if has_more else None
+        return [self._breakdowns[which].tallies(totals[which], plans, replacement) for which in range(self._asked)]
 
     def _sizes(self, plans: int) -> Sizes:
         if hardware().is_gpu:
-            return ON_GPU
+            removals = int(self.study.paths.depth[self.failures.path].sum())
+            return gpu_sizes(removals, hardware().memory_bytes)
         # A plan takes about three fifths of the time in the wide batches, if they are full.
         many, few = (-(-plans // sizes.plans) * sizes.plans for sizes in (MANY_PLANS, FEW_PLANS))
         return FEW_PLANS if self._few_plans or 5 * few < 3 * many else MANY_PLANS
 
-    def _prepared(self, sizes: Sizes, number: int) -> tuple[Block, list[BlockSums]]:
+    def _prepared(self, sizes: Sizes, number: int) -> tuple[Block, list[BlockGroups]]:
         if (sizes, number) in self._kept:
             return self._kept[sizes, number]
         scenario_groups = max(own.scenario_groups for own in self._breakdowns)
         block = lay_out(self.study, self.failures, self._blocks[sizes][number], sizes, scenario_groups)
-        prepared = block, [own.block_sums(block) for own in self._breakdowns]
+        prepared = block, [own.block_groups(block) for own in self._breakdowns]
         if len(self.failures) <= _KEPT_FAILURES:
             self._kept[sizes, number] = prepared
         return prepared

@@ -1,7 +1,7 @@
 """Runs plans through one block on the device."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from sparefront.model.figures import COSTS
 from sparefront.model.plans import Plans
 from sparefront.model.routing import STAGES
 from sparefront.model.study import Study
@@ -16,61 +17,70 @@ from sparefront.model.units import NO_SITE, Ints, Reals
 from sparefront.simulation.batched.compiled import kernel_for
 from sparefront.simulation.batched.kernel import Workspace
 from sparefront.simulation.batched.layout import Sizes
+from sparefront.simulation.batched.lots import lot_list_rows
+from sparefront.simulation.batched.outputs import OnDevice, OnHost
 from sparefront.simulation.batched.routes import HUB_BITS, PlanTables
 from sparefront.simulation.batched.service import Lists, bits_needed
+from sparefront.simulation.batched.shelves import BASE, HUB, TOP
 from sparefront.simulation.batched.tiles import Block, capacity, hub_slots
 from sparefront.simulation.device import hardware
+from sparefront.simulation.grouping import Outputs
 
-# Whatever the kernel reads it has written first, so workspaces are used again: at most one a thread for each size.
-_idle: defaultdict[Sizes, list[tuple[Workspace, Workspace]]] = defaultdict(list)
+# Whatever the kernel reads it has written first, so workspaces are used again: at most one a thread for each kind.
+_idle: defaultdict[Hashable, list[tuple[Workspace, Workspace]]] = defaultdict(list)
 
 
-def run_block(study: Study, block: Block, plans: Plans, sizes: Sizes) -> Iterator[tuple[slice, Reals, Ints]]:
-    """For each batch of plans: which they are, the costs [cost, cell, plan], and the hours [first row, plan] at which
-    the equipment gets its units."""
+def run_block(study: Study, block: Block, plans: Plans, sizes: Sizes) -> Iterator[tuple[slice, Outputs]]:
+    """For each batch of plans: which they are, and what the kernel gave. That is valid until the next."""
     shapes = workspace_shapes(study, block, sizes)
-    layout, run = block.layout, None
+    kind = jax.tree.structure(shapes), sizes
+    layout, program = block.layout, None
     for first in range(0, len(plans), sizes.plans):
         batch = slice(first, min(first + sizes.plans, len(plans)))
         tables = plan_tables(study, block.parts, plans[batch], sizes)
         with jax.enable_x64(True), jax.default_device(hardware().device):
             if hardware().is_gpu and not first:
                 layout = jax.device_put(layout)  # once for all the batches
-            run = run or kernel_for(shapes, layout, tables)
-            space = run(_workspace(shapes, sizes), layout, tables)
-        costs = np.stack([np.from_dlpack(cost, device="cpu")[: int(block.layout.context.runs)] for cost in space.costs])
-        issued = np.from_dlpack(space.ledger, device="cpu")[block.first_row].astype(np.int32, copy=False)
-        _idle[sizes].append((shapes, space))
-        yield batch, costs.reshape(4, -1, sizes.plans), issued
+            program = program or kernel_for(shapes, layout, tables)
+            space = program(_workspace(shapes, kind), layout, tables)
+        yield batch, (OnDevice if hardware().is_gpu else OnHost)(block, space, batch.stop - batch.start)
+        _idle[kind].append((shapes, space))
 
 
-def _workspace(shapes: Workspace, sizes: Sizes) -> Workspace:
+def _workspace(shapes: Workspace, kind: Hashable) -> Workspace:
     with suppress(IndexError):
-        known, space = _idle[sizes].pop()
+        known, space = _idle[kind].pop()
         if known is shapes:
             return space
     return jax.tree.map(lambda like: jax.device_put(np.zeros(like.shape, like.dtype), may_alias=False), shapes)
 
 
 def workspace_shapes(study: Study, block: Block, sizes: Sizes) -> Workspace:
-    bits = bits_needed(block.longest, len(hub_slots(study)), len(study.network.bases), study.end_hour.bit_length())
-    rows, whole = capacity(block.longest + 1, sizes.rows), np.int32 if bits < 32 else np.int64
-    return _shapes(len(block.layout.removals), len(block.layout.part), rows, whole, sizes)
+    layout, hubs, network = block.layout, len(hub_slots(study)), study.network
+    costs = len(COSTS) if layout.money else len(COSTS) - 1
+    lengths = len(layout.removals), len(layout.part), costs, capacity(block.longest + 1, sizes.rows)
+    if layout.lots:
+        stages = (TOP,) if len(network.sites) == 1 else (BASE, HUB, TOP) if len(network.hubs) else (BASE, TOP)
+        return _shapes(*lengths, np.int64, sizes, (stages, hubs))
+    bits = bits_needed(block.longest, hubs, len(network.bases), study.end_hour.bit_length())
+    return _shapes(*lengths, np.int32 if bits < 32 else np.int64, sizes, None)
 
 
 @cache
-def _shapes(removals: int, runs: int, rows: int, whole: type, sizes: Sizes) -> Workspace:
+def _shapes(removals: int, stacks: int, costs: int, rows: int, whole: type, sizes: Sizes, lots: Any) -> Workspace:
+    """`lots` is the stages and the number of hubs, for the kernel for lots."""
     columns = sizes.cells * sizes.plans
-    lengths = (STAGES * rows if name == "supplies" else rows for name in Lists._fields)
+    unit_lists = Lists._make(STAGES * rows if name == "supplies" else rows for name in Lists._fields)
     like: Any = jax.ShapeDtypeStruct
     return Workspace(
         like((removals, sizes.plans), np.int32),
-        (like((runs, columns), np.float64),) * 4,
-        Lists(*(like((length, columns), whole) for length in lengths)),
+        (like((stacks, columns), np.float64),) * costs,
+        jax.tree.map(lambda length: like((length, columns), whole), lot_list_rows(*lots, rows) if lots else unit_lists),
     )
 
 
 def plan_tables(study: Study, parts: Ints, plans: Plans, sizes: Sizes) -> PlanTables:
+    """The plans for these parts, with the plan as the last axis and padded to the sizes that are compiled."""
     network, hubs = study.network, hub_slots(study)
     supplier = plans.supplier[:, parts] if plans.supplier.ndim == 3 else plans.supplier[:, None]
     above = supplier[..., network.bases]

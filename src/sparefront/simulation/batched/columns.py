@@ -15,6 +15,7 @@ _Values = TypeVar("_Values")
 # Columns that name rows this close together are served by a sweep over those rows, which is vector code.
 _TAKE_SPAN, _PUT_SPAN = 24, 24
 _UNROLL = 4
+_FEW_OPTIONS = 12
 _IN_BOUNDS: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
 
 
@@ -29,8 +30,11 @@ def settle(values: _Values) -> _Values:
         some = jax.tree.leaves(values)[0].reshape(-1)
         return (some[0] < some[-1]) & (some[-1] < some[0])
 
+    def changed(value: Array) -> Array:
+        return ~value if value.dtype == bool else value + 1
+
     def stored(values: Any) -> Any:
-        return lax.while_loop(impossible, lambda values: jax.tree.map(lambda value: value + 1, values), values)
+        return lax.while_loop(impossible, lambda values: jax.tree.map(changed, values), values)
 
     return lax.platform_dependent(values, cpu=stored, default=lambda values: values)
 
@@ -131,7 +135,9 @@ def _span(row: Array) -> tuple[Array, Array, Array]:
 
 
 def choose(options: Array, which: Array) -> Array:
-    """options[which[c], c] for a few options."""
+    """options[which[c], c]. A few options are compared in turn, which is vector code."""
+    if len(options) > _FEW_OPTIONS:
+        return take(options, which.clip(0, len(options) - 1), which == which)
     chosen = options[0]
     for other in range(1, len(options)):
         chosen = jnp.where(which == other, options[other], chosen)

@@ -4,6 +4,7 @@ JAX's own cache would still have every job trace and lower the kernel, which tak
 """
 
 import hashlib
+import logging
 import os
 import pickle
 import platform
@@ -22,6 +23,11 @@ from sparefront.simulation.device import hardware
 from sparefront.tables.atomic import read_sealed, write_sealed
 
 _MOST_FILES = 100
+_NATIVE_CALL = "xla_cpu_small_call"
+_SLOW = (
+    "JAX was started before sparefront could set its options, so plans are evaluated slowly in this process. "
+    "Call sparefront.evaluate before your own first use of JAX."
+)
 
 _loaded: dict[str, Any] = {}
 _lock = threading.Lock()
@@ -30,16 +36,24 @@ _lock = threading.Lock()
 def kernel_for(*arguments: Any) -> Any:
     """`kernel.simulate` for arguments of these shapes and types."""
     device, folder = hardware().device, hardware().cache
-    shapes = repr([device.device_kind, *((leaf.shape, leaf.dtype.char) for leaf in jax.tree.leaves(arguments))])
+    leaves = jax.tree.leaves(arguments, is_leaf=lambda leaf: leaf is None)
+    shapes = repr([device.device_kind, *(None if leaf is None else (leaf.shape, leaf.dtype.char) for leaf in leaves)])
     with _lock:
         if shapes not in _loaded:
             path = folder and folder / f"{hashlib.sha256(_origin() + shapes.encode()).hexdigest()}.kernel"
             if not path or (compiled := _read(path)) is None:
                 compiled = kernel.simulate.lower(*arguments).compile()
-                if path:
+                if not _is_fast(compiled):
+                    logging.getLogger("sparefront").warning(_SLOW)
+                elif path:
                     _write(compiled, path)
             _loaded[shapes] = compiled
         return _loaded[shapes]
+
+
+def _is_fast(compiled: Any) -> bool:
+    """Whether XLA made one native function of it. It does not if it read XLA_FLAGS before `device` added to them."""
+    return hardware().is_gpu or _NATIVE_CALL in compiled.as_text().rpartition("\nENTRY")[2]
 
 
 @cache

@@ -66,7 +66,7 @@ def never(like: Array) -> Array:
     return jnp.array(jnp.iinfo(like.dtype).max, like.dtype)
 
 
-class Books(NamedTuple):
+class Positions(NamedTuple):
     """The running totals [site, column] of a stage of depots."""
 
     short: Array  # target - position
@@ -74,12 +74,14 @@ class Books(NamedTuple):
     owed: Array  # units ordered from below
     supplies: Array  # units ordered from above, and repairs
 
-    def enter(self, site: Array, is_own: Array, owed: Array, is_repair: Array, batch: Array) -> tuple["Books", Array]:
+    def enter(
+        self, site: Array, is_own: Array, owed: Array, is_repair: Array, batch: Array
+    ) -> tuple["Positions", Array]:
         """Enters one removal and reviews the site. Also returns the units that the site orders."""
         short = choose(self.short, site) + owed + is_own - is_repair
         units = settle(jnp.where(short >= choose(batch, site), short, 0))
         changes = owed + is_own - is_repair - units, is_own.astype(owed.dtype), owed, units + is_repair
-        return Books(
+        return Positions(
             *(total + only_at(site, change, len(batch)) for total, change in zip(self, changes, strict=True))
         ), units
 
@@ -101,11 +103,16 @@ class Queue(NamedTuple):
     end: Array  # [column]
 
     @staticmethod
-    def of(books: Books) -> "Queue":
-        own, owed, own_end = _starts(books.own), _starts(books.owed), reduce(jnp.add, books.own)
+    def of(positions: Positions) -> "Queue":
+        own, owed, own_end = _starts(positions.own), _starts(positions.owed), reduce(jnp.add, positions.own)
         return settle(
             Queue(
-                own, owed + own_end, own + owed, _starts(books.supplies), own_end, reduce(jnp.add, books.owed, own_end)
+                own,
+                owed + own_end,
+                own + owed,
+                _starts(positions.supplies),
+                own_end,
+                reduce(jnp.add, positions.owed, own_end),
             )
         )
 
@@ -125,6 +132,14 @@ class Depots(NamedTuple):
     first_below: Array | int  # the same for the stage below, whose last rows hold its repairs,
     free_below: Array  # from this one on
     trip: Array  # [site below, column] hours to add to the issue
+    late: "Late | None" = None
+
+
+class Late(NamedTuple):
+    """The units [column] that the top's shelf lacks at hour 0. They come with its first purchase, unlisted."""
+
+    units: Array
+    hour: Array
 
 
 def issue(
@@ -147,6 +162,10 @@ def issue(
         arrival = unit - choose(first_arrival, site)
         exists, place = unit < queue.end, depots.first_supply + choose(queue.supplies, site) + arrival
         ready = jnp.minimum(supply_keys.hour(take(supplies, place, exists & (arrival >= 0))), window.end)
+        if depots.late is not None:
+            # The n-th of a sorted list with u more entries at hour t is min(list[n], max(t, list[n - u])).
+            earlier = take(supplies, place - depots.late.units, exists & (arrival >= depots.late.units))
+            ready = jnp.minimum(ready, jnp.maximum(depots.late.hour, supply_keys.hour(earlier)))
         # The site is a key's highest part, so a request of a later site never wins. A tie goes to the own request.
         is_own = own <= jnp.maximum(keys.pack(site, ready), owed) | keys.tag(nothing)
         key = jnp.where(is_own, own, owed)

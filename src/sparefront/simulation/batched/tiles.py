@@ -9,8 +9,8 @@ import numpy as np
 from sparefront.model.failures import Failures
 from sparefront.model.routing import STAGES, stage_echelons
 from sparefront.model.study import Study
-from sparefront.model.units import Ints
-from sparefront.simulation.batched.layout import INNER, PADDING, Context, Field, Layout, Sizes
+from sparefront.model.units import Flags, Ints
+from sparefront.simulation.batched.layout import FEW_HUBS, INNER, PADDING, Context, Field, Layout, Money, Sizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,10 +18,12 @@ class Block:
     parts: Ints
     layout: Layout
     longest: int  # cell
-    cost_part: Ints  # [run x cell] whose costs these are,
+    cost_part: Ints  # [stack x cell] whose costs these are,
     cost_scenario: Ints  # and in which group of scenarios
-    first_row: Ints  # the ledger's rows at which a part comes off the equipment,
-    first_failure: Ints  # and their failures
+    lru_row: Ints  # the ledger's rows at which a part (an LRU) comes off the equipment,
+    lru_failure: Ints  # their failures,
+    lru_hour: Ints  # and those failures' hours
+    is_counted: Flags  # whether that hour is in the window
 
 
 def capacity(needed: int, usual: int) -> int:
@@ -87,17 +89,19 @@ def lay_out(study: Study, failures: Failures, which: Ints, sizes: Sizes, scenari
     cell_part, cell_scenario = part[cells.first], failures.scenario[failure[cells.first]]
     owner = np.stack([local[cells.first], cell_scenario % scenario_groups, study.depth[cell_part]])
     cell_place, height = _pack(owner, cells.length, width)
-    run, run_tiles, run_owner = _runs(owner, cell_place, height, width)
-    first_line = np.append(0, height.cumsum())
-    top_row = (first_line[cell_place // width] * width + cell_place % width)[cells.cell]
+    stack, stack_tiles, stack_owner = _stacks(owner, cell_place, height, width)
+    first_row = np.append(0, height.cumsum())
+    top_row = (first_row[cell_place // width] * width + cell_place % width)[cells.cell]
     place = top_row + cells.row * width
 
-    lines = capacity(first_line[-1] + 1, 2 * sizes.block // width)
-    removals = np.zeros((lines * width, len(Field)), np.int32)
-    used = removals[: first_line[-1] * width]
+    block_rows = capacity(first_row[-1] + 1, 2 * sizes.block // width)
+    removals = np.zeros((block_rows * width, len(Field)), np.int32)
+    used = removals[: first_row[-1] * width]
     used[:, Field.START], used[:, Field.BASE] = PADDING << STAGES, 1  # as a base's first, padding orders nothing
     used[:, Field.NUMBER] = used[:, Field.ROW_OF_NUMBER] = _ranks(height).repeat(width)
     able = failures.damage[failure, step, None] < study.success[:, stage_echelons(study) - 1][part]
+    is_sound = np.zeros(len(failure), bool) if failures.no_fault is None else failures.no_fault[failure]
+    able[is_sound] = study.repairable[:, stage_echelons(study) - 1][part[is_sound]]
     start = np.where(step == 0, failures.hour[failure].clip(max=study.end_hour), INNER)
     for field, values in {
         Field.START: (start << STAGES) | sum(able[:, stage] << stage for stage in range(STAGES)),
@@ -116,19 +120,36 @@ def lay_out(study: Study, failures: Failures, which: Ints, sizes: Sizes, scenari
         first_stage=0 if len(network.sites) > 1 else STAGES - 1,
         real_hubs=len(network.hubs),
         top_echelon=network.echelon.max(),
-        runs=len(run_tiles),
-        runs_with_children=run[cells.cell[has_child]].max(initial=-1) + 1,
+        stacks=len(stack_tiles),
+        stacks_with_children=stack[cells.cell[has_child]].max(initial=-1) + 1,
         cells=width,
     )
-    runs = capacity(len(run_tiles), 2 * sizes.block // width)
+    stacks = capacity(len(stack_tiles), 2 * sizes.block // width)
     tiles = [
-        _padded(table.astype(np.int32), room)
-        for table, room in [(first_line, lines), (run_tiles, runs), (run_owner[0], runs)]
+        padded(table.astype(np.int32), room)
+        for table, room in [(first_row, block_rows), (stack_tiles, stacks), (stack_owner[0], stacks)]
     ]
     by_part = _part_tables(study, parts, sizes)
-    layout = Layout._make([removals, *tiles, *by_part, Context._make(map(np.int32, context))])
-    owners = parts[run_owner[0].ravel()], run_owner[1].ravel()
-    return Block(parts, layout, int(cells.length.max()), *owners, place[step == 0], failure[step == 0])
+
+    def by_removal(values: Any, dtype: type) -> Any:
+        table = np.zeros((len(removals), *values.shape[1:]), dtype)
+        table[place] = values
+        return table
+
+    money = lots = None
+    units = np.ones_like(base) if failures.units is None else np.where(has_child, 1, failures.units[failure])
+    # The kernel for single units has code for each hub, so the one for lots also takes networks with many.
+    if units.max() > 1 or len(hub_slots(study)) > FEW_HUBS:
+        lots = by_removal(units[:, None], np.int32), by_removal(base[:, None], np.int32)
+    if lots is not None or is_sound.any() or study.orders_in_batches[parts].any():
+        shares = 0 * base if failures.drawn_down is None else failures.drawn_down[failures.scenario[failure], part]
+        by_row = by_removal(is_sound[:, None], np.int32), by_removal(shares[:, None], float)
+        money = Money(*by_row, *_money_tables(study, parts, sizes))
+    layout = Layout._make([removals, *tiles, *by_part, Context._make(map(np.int32, context)), money, lots])
+    owners = parts[stack_owner[0].ravel()], stack_owner[1].ravel()
+    hour = start[step == 0].astype(np.int32)
+    demands = place[step == 0], failure[step == 0], hour, (hour >= study.warmup_hours) & (hour < study.end_hour)
+    return Block(parts, layout, int(cells.length.max()), *owners, *demands)
 
 
 def _sort_into_cells(key: Ints, base: Ints, bases: int) -> _Cells:
@@ -145,8 +166,8 @@ def _sort_into_cells(key: Ints, base: Ints, bases: int) -> _Cells:
     return _Cells(by_number[starts], count, cell, row, number, nth_base)
 
 
-def _runs(owner: Ints, cell_place: Ints, height: Ints, width: int) -> tuple[Ints, Ints, Ints]:
-    """Each cell's run, `Layout.run_tiles`, and the owners [part, group and depth, run, cell]."""
+def _stacks(owner: Ints, cell_place: Ints, height: Ints, width: int) -> tuple[Ints, Ints, Ints]:
+    """Each cell's stack, `Layout.stack_tiles`, and the owners [part, group and depth, stack, cell]."""
     by_place = np.zeros((len(owner), len(height), width), int)
     by_place[:, cell_place // width, cell_place % width] = owner
     is_new = np.diff(by_place, axis=1, prepend=-1).any(axis=(0, 2))
@@ -162,7 +183,7 @@ def _ranks(counts: Ints) -> Ints:
 
 def _pack(owner: Ints, count: Ints, width: int) -> tuple[Ints, Ints]:
     """Each cell's place and each tile's height. A tile has parts of one depth, so none waits for another in it."""
-    # Cells of like length pad a tile least. With one cell a tile there is no padding, so owners can make long runs.
+    # Cells of like length pad a tile least. With one cell a tile there is no padding, so owners can make long stacks.
     order, cells = np.lexsort((-count, *(owner if width == 1 else owner[-1:]))), np.bincount(owner[-1])
     room = -(-cells // width) * width
     place = np.empty(len(order), int)
@@ -178,16 +199,23 @@ def _part_tables(study: Study, parts: Ints, sizes: Sizes) -> list[Any]:
     costs = np.column_stack([study.holding_cost[parts], study.unit_price[parts], study.repair_cost[parts][:, echelon]])
     hours = (table.clip(0, study.end_hour).astype(np.int32) for table in times)
     tables: list[Any] = [*hours, study.lane_cost[parts][:, lanes], costs]
-    by_part = (_padded(table[..., None], room) for table in tables)
+    by_part = (padded(table[..., None], room) for table in tables)
     factor = network.holding_factor
     return [
         *by_part,
-        _padded(np.tile(factor[network.bases], len(parts))[:, None], entries),
+        padded(np.tile(factor[network.bases], len(parts))[:, None], entries),
         factor[[network.top, *hubs]],
     ]
 
 
-def _padded(values: Any, length: int) -> Any:
+def _money_tables(study: Study, parts: Ints, sizes: Sizes) -> list[Any]:
+    echelon = stage_echelons(study) - 1
+    hours = study.test_hours[parts][:, echelon].clip(0, study.end_hour).astype(np.int32)
+    costs = np.column_stack([study.order_cost[parts], study.test_cost[parts][:, echelon]])
+    return [padded(table[..., None], capacity(len(parts), sizes.parts)) for table in (hours, costs)]
+
+
+def padded(values: Any, length: int) -> Any:
     padded = np.zeros((length, *values.shape[1:]), values.dtype)
     padded[: len(values)] = values
     return padded
