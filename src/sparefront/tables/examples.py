@@ -1,14 +1,15 @@
 """The shipped studies, and a study as one workbook."""
 
 import io
+from datetime import date
 from pathlib import Path
 
 import polars as pl
 import xlsxwriter
 
 from sparefront.errors import InputError
-from sparefront.model.columns import COLUMNS
-from sparefront.model.schema import SCHEMAS
+from sparefront.model.columns import COLUMNS, Column
+from sparefront.model.schema import INPUT_TABLES, SCHEMAS
 from sparefront.model.settings import Settings
 from sparefront.tables.findings import Findings, listed, quoted
 from sparefront.tables.reading.settings import flat_settings, read_settings
@@ -34,9 +35,11 @@ def example_workbook(folder: Path) -> bytes:
     """A sheet for each table, empty if the example lacks it. Each header has its meaning as a comment."""
     data, findings = io.BytesIO(), Findings()
     with xlsxwriter.Workbook(data, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}) as book:
-        for name, schema in SCHEMAS.items():
-            file = folder / f"{name}.csv"
-            _write_table(book, name, pl.read_csv(file, infer_schema=False) if file.exists() else schema.to_frame())
+        for name in INPUT_TABLES:
+            if (file := folder / f"{name}.csv").exists():
+                _write_table(book, name, pl.read_csv(file, infer_schema=False))
+            elif name != "history":  # an empty history is warned of
+                _write_table(book, name, SCHEMAS[name].to_frame())
         _write_settings(book, read_settings(find_sources(folder, findings).get("settings"), (), findings))
     return data.getvalue()
 
@@ -52,7 +55,9 @@ def _add_sheet(book: xlsxwriter.Workbook, name: str, meanings: dict[str, str]) -
 
 def _write_table(book: xlsxwriter.Workbook, name: str, cells: pl.DataFrame) -> None:
     known = {column.name: column for column in COLUMNS[name]}
-    columns = [known[header] for header in cells.columns]
+    columns = [
+        known.get(header) or Column(header, "count", "The units asked for in this period.") for header in cells.columns
+    ]
     sheet = _add_sheet(book, name, {c.name: c.meaning + " Required." * c.required for c in columns})
     as_text = book.add_format({"num_format": "@"})  # so that an id typed later keeps its zeros
     for position, column in enumerate(columns):
@@ -67,6 +72,7 @@ def _write_settings(book: xlsxwriter.Workbook, settings: Settings) -> None:
     sheet, left = _add_sheet(book, "settings", meanings), book.add_format({"align": "left"})
     rows = [row for row in flat_settings(settings) if row[0] != "columns"]
     for number, (key, value, meaning) in enumerate(rows, 1):
-        sheet.write_row(number, 0, [key, ", ".join(value) if isinstance(value, tuple) else value, meaning], left)
+        shown = ", ".join(value) if isinstance(value, tuple) else str(value) if isinstance(value, date) else value
+        sheet.write_row(number, 0, [key, shown, meaning], left)
     for position, width in enumerate((28, 18, 60)):
         sheet.set_column(position, position, width)
