@@ -46,6 +46,18 @@ def test_many_added_fronts_are_near_the_best_at_every_price():
         assert (figures @ [1, price]).min() == pytest.approx(best, rel=0.005)
 
 
+def test_coarse_hulls_give_each_part_few_policies_and_lose_little():
+    rng, units = np.random.default_rng(0), np.arange(150)
+    scales = rng.lognormal(0, [2, 1], (400, 2))
+    fronts = [np.column_stack([units, 0.93**units]) * scale for scale in scales]
+    figures, choice = add_fronts(fronts, 4, tolerance=0.05 / len(fronts))
+    assert_sums_of_choices(fronts, figures, choice)
+    assert np.mean([len(set(own)) for own in choice.T]) < 25
+    best = best_at_prices(fronts, np.geomspace(1e-2, 1e8, 1000))[0]
+    useful = figures[figures[:, 1] > 0.005 * figures[0, 1]]
+    assert (useful[:, 1] / np.interp(useful[:, 0], *best.T)).max() < 1.015
+
+
 def test_the_convex_hull_has_the_points_that_are_best_at_some_price():
     front = np.array([[0, 20], [1, 19], [2, 17], [3, 8], [5, 7], [6, 2], [20, 0]], float)
     assert convex_hull(front).tolist() == [0, 3, 5, 6]

@@ -60,7 +60,10 @@ def fleet_sums(study: Study, fronts: list[Reals]) -> tuple[Reals, Ints]:
     if not has_exact_parts(study):
         return add_fronts(fronts)
     if len(fronts) > MANY_FAMILIES:
-        return add_fronts(fronts, 16, partial(dense, allowances=[(2400, 0.003)], far=0.04))
+        # Validation simulates each stock policy that a part has along the front. This tolerance leaves about a quarter
+        # of them, and adds about half a percent to the downtime.
+        thinning = partial(dense, allowances=[(2400, 0.003)], far=0.04)
+        return add_fronts(fronts, 16, thinning, tolerance=0.05 / len(fronts))
     return add_fronts(fronts, 64, partial(dense, allowances=[(2000, 0.003)], far=0.03))
 
 

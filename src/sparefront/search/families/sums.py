@@ -18,6 +18,8 @@ from sparefront.search.families.spacing import spaced
 Thinning = Callable[[Reals], Ints]  # the points of a front that are kept
 
 _USUAL_THINNING = partial(spaced, near=0.004, far=0.03)
+_FEW_POINTS = 16  # the evaluator takes a part's policies 16 at a time, so fewer save nothing
+_FAR_END = 3e-4  # of the removable downtime. Beyond it, plans are far apart and need not be so good.
 
 
 class _Sum(NamedTuple):
@@ -26,17 +28,21 @@ class _Sum(NamedTuple):
     choice: Ints  # [point, term] the point of that front
 
 
-def add_fronts(fronts: list[Reals], pairwise: int = 64, thinning: Thinning = _USUAL_THINNING) -> tuple[Reals, Ints]:
+def add_fronts(
+    fronts: list[Reals], pairwise: int = 64, thinning: Thinning = _USUAL_THINNING, tolerance: float = 0
+) -> tuple[Reals, Ints]:
     """The front of the sums, and for each of its points the point of each front that it takes [point, front].
 
     The `pairwise` fronts with the largest steps are added pair by pair. The others take steps so small that their
-    convex hull is as good as their front. Each partial sum is thinned.
+    convex hull is as good as their front. With a `tolerance`, those hulls are `coarsened`. Each partial sum is thinned.
     """
     largest_step = [-np.diff(front, axis=0).prod(axis=1).min(initial=0) for front in fronts]
     by_step = np.argsort(largest_step, kind="stable")[::-1]
     sums = [_Sum(fronts[own], own[None], np.arange(len(fronts[own]))[:, None]) for own in by_step[:pairwise]]
     if len(fronts) > pairwise:
-        sums.append(_marginal_analysis(fronts, by_step[pairwise:], thinning))
+        rest = [fronts[own] for own in by_step[pairwise:]]
+        hulls = coarsened(rest, tolerance) if tolerance else [convex_hull(front) for front in rest]
+        sums.append(_marginal_analysis(rest, hulls, thinning)._replace(terms=by_step[pairwise:]))
     if not sums:
         return np.zeros((1, 2)), np.zeros((1, 0), int)
     while len(sums) > 1:
@@ -62,6 +68,35 @@ def convex_hull(front: Reals) -> Ints:
         vertices = vertices[np.concatenate([[True], ~is_above, [True]])]
 
 
+def coarsened(fronts: list[Reals], tolerance: float) -> list[Ints]:
+    """For each front, the points of its convex hull without those that matter little to the sum.
+
+    Without a point, marginal analysis takes the chord between its neighbours. At that chord's price of downtime it
+    loses at most the point's depth below the chord. A point goes if that is less than `tolerance` of the sum's downtime
+    at the same price.
+    """
+    hulls = [convex_hull(front) for front in fronts]
+    term, point = np.repeat(np.arange(len(fronts)), [len(hull) for hull in hulls]), np.concatenate(hulls)
+    money, downtime = np.vstack([front[hull] for front, hull in zip(fronts, hulls, strict=True)]).T
+    is_step = term[1:] == term[:-1]
+    gain = -np.diff(downtime)[is_step]
+    price = np.diff(money)[is_step] / gain
+    order = np.argsort(price)
+    price, left = price[order], gain[order[::-1]].cumsum()[::-1]
+
+    kept = np.arange(len(term))
+    # Neighbours take turns, and the least important points go first.
+    for turn, share in enumerate(np.geomspace(tolerance / 256, tolerance, 18) if len(price) else []):
+        before, here, after = (kept[turn % 2 + side : len(kept) - 2 + side : 2] for side in range(3))
+        is_inner = (term[before] == term[after]) & (np.bincount(term[kept])[term[here]] > _FEW_POINTS)
+        before, here, after = before[is_inner], here[is_inner], after[is_inner]
+        chord = (money[after] - money[before]) / (downtime[before] - downtime[after])
+        depth = downtime[before] - downtime[here] - (money[here] - money[before]) / chord
+        goes = depth < share * (np.interp(chord, price, left) + _FAR_END * left[0])
+        kept = np.setdiff1d(kept, here[goes], assume_unique=True)
+    return np.split(point[kept], np.flatnonzero(np.diff(term[kept])) + 1)
+
+
 def _added(one: _Sum, other: _Sum, thinning: Thinning) -> _Sum:
     money, downtime = ((one.figures[:, None, axis] + other.figures[:, axis]).ravel() for axis in (0, 1))
     # Most pairs are beaten by one with clearly less downtime. Classes 0.2% wide find those without sorting.
@@ -81,15 +116,14 @@ def _thinned_front(money: Reals, downtime: Reals, thinning: Thinning) -> Ints:
     return front[np.union1d(thinning(np.column_stack([money, downtime])[front]), len(front) - 1)]
 
 
-def _marginal_analysis(fronts: list[Reals], terms: Ints, thinning: Thinning) -> _Sum:
+def _marginal_analysis(fronts: list[Reals], hulls: list[Ints], thinning: Thinning) -> _Sum:
     """Takes the steps of all the fronts' convex hulls in the order of their money for a day of downtime."""
-    hulls = [convex_hull(fronts[term]) for term in terms]
-    steps = np.vstack([np.diff(fronts[term][hull], axis=0) for term, hull in zip(terms, hulls, strict=True)])
+    steps = np.vstack([np.diff(front[hull], axis=0) for front, hull in zip(fronts, hulls, strict=True)])
     order = np.argsort(steps[:, 0] / -steps[:, 1], kind="stable")
-    money = sum(fronts[term][0, 0] for term in terms) + np.append(0, steps[order, 0].cumsum())
+    money = sum(front[0, 0] for front in fronts) + np.append(0, steps[order, 0].cumsum())
     # Summed from the far end, so that small downtimes are not differences of large ones.
-    downtime = sum(fronts[term][-1, 1] for term in terms) - np.append(steps[order[::-1], 1].cumsum()[::-1], 0)
+    downtime = sum(front[-1, 1] for front in fronts) - np.append(steps[order[::-1], 1].cumsum()[::-1], 0)
     taken = _thinned_front(money, downtime, thinning)
     turns = np.split(np.argsort(order), np.cumsum([len(hull) - 1 for hull in hulls])[:-1])
     choice = [hull.astype(np.int32)[turn.searchsorted(taken)] for hull, turn in zip(hulls, turns, strict=True)]
-    return _Sum(np.column_stack([money[taken], downtime[taken]]), terms, np.array(choice).T)
+    return _Sum(np.column_stack([money[taken], downtime[taken]]), np.arange(len(fronts)), np.array(choice).T)
