@@ -105,7 +105,7 @@ def history_records(study: Study, before: date | None = None) -> Records:
 
     in_use = by_part(study, spread_of_failures(study, by_shares=False)) > 0
     base = np.where((base != UNKNOWN_BASE) & in_use[part, base], base, UNKNOWN_BASE)
-    divisor = np.where(days > 0, _stated_divisor(study)[part], np.nan)
+    divisor = np.where(days > 0, stated_divisor(study)[part], np.nan)
     divisor[study.depth[part] == 0] = 1  # a failure of the equipment is always one machine
     kept = (units > 0) & in_use.any(axis=1)[part]
     return Records(part[kept], base[kept], first_day[kept], days[kept], units[kept], divisor[kept])
@@ -116,7 +116,7 @@ def records_equipment(study: Study, records: Records) -> bool:
     return bool((study.depth[records.part] == 0).any())
 
 
-def _stated_divisor(study: Study) -> Reals:
+def stated_divisor(study: Study) -> Reals:
     """[part] its units_per_failure; 1 if it states only a rate; NaN if it states neither."""
     states_rate = pl.col("failures_per_year").is_not_null() | pl.col("mtbf_hours").is_not_null()
     divisor = pl.col("units_per_failure").fill_null(pl.when(states_rate).then(1.0))

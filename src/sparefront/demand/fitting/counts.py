@@ -9,6 +9,7 @@ from sparefront.model.study import Study
 from sparefront.model.units import Flags, Ints, Reals
 
 MOST_STEPS = 24
+LEAST_STEPS = 4  # with fewer, no part of the history is held back to test a forecast on
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +18,7 @@ class Counts:
 
     failures: Reals  # [part, step]
     years: Reals  # [step] the time that the history covers in it
+    edges: Ints  # [step + 1] each step's first day, and the day after the last, from 1 January 1970
     middle: Reals  # [step] in years from the history's end, so below 0
     # [part] the most failures a year that its rows could show, since a period's total counts once; else infinite
     ceiling: Reals
@@ -41,7 +43,8 @@ def count_failures(study: Study, records: Records) -> Counts:
     part, bases = np.unique(np.unique([records.part, records.base], axis=1)[0], return_counts=True)
     ceiling[part] = bases * len(start) / max(days.sum(), 1) * DAYS_A_YEAR
     ceiling[records.part[~is_total]] = np.inf
-    return Counts(failures, days / DAYS_A_YEAR, middle / DAYS_A_YEAR, ceiling)
+    edges = np.append(start[np.unique(step, return_index=True)[1]], end[-1:])
+    return Counts(failures, days / DAYS_A_YEAR, edges, middle / DAYS_A_YEAR, ceiling)
 
 
 def steps_of(periods: int, most_steps: int) -> Ints:

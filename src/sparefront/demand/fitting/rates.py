@@ -1,9 +1,43 @@
-"""Each part's failure rate, and how uncertain it is."""
+"""Each part's failure rate from now on, and how uncertain it is.
+
+The rate comes from two gamma-Poisson updates. What like parts do, or the stated rate, is the prior for the part's long
+run, and the long run is the prior for its recent past. The constants are those that would best have forecast the later
+part of this very history from the earlier.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from sparefront.demand.fitting.counts import Counts
+from sparefront.demand.fitting.counts import LEAST_STEPS, Counts
+from sparefront.demand.fitting.likelihood import beta_binomial, most_probable, negative_binomial, sample_of
+from sparefront.demand.fitting.likeness import like_effect
 from sparefront.model.units import Ints, Reals
+
+_ORIGINS = (0.5, 0.625, 0.75, 0.875)  # the shares of the history from which the rest is forecast
+_LONGEST_FORECAST = 2  # years
+# In failures: a store with far fewer cannot show a level of its own now, in one step, or a trend.
+_LEVEL_PRIOR, _STEP_PRIOR, _TREND_PRIOR = 30, 300, 300
+_MOST_CV = 5
+
+
+class Constants(NamedTuple):
+    """All are above 0. A memory m gives a step of age t the weight exp(-t / m), and is a share of the history."""
+
+    shape: float  # of the gamma prior around like parts' rate: it is worth this many failures
+    stated_shape: float  # the same around a stated rate
+    likeness: float  # the power to which like parts' effect is raised
+    long_memory: float
+    short_memory: float
+    steadiness: float  # the failures that the long run is worth against the recent past
+    store_memory: float  # for the level of the whole store
+    before_first: float  # the weight of the time before a part's first demand, when it may not have been in use
+    unseen: float  # multiplies the rate of a part that has had no demand
+
+
+# The history moves each constant from its usual value; these are the standard deviations of a normal prior on its log.
+_DOUBT = Constants(1, 1, 0.5, 1.5, 0.7, 2, 0.7, 1, 0.5)
 
 
 def updated_belief(rate: Reals, cv: Reals, failures: Reals, years: float) -> tuple[Reals, Reals]:
@@ -16,10 +50,169 @@ def updated_belief(rate: Reals, cv: Reals, failures: Reals, years: float) -> tup
     return rate * gain / (1 + cv**2 * rate * years), cv / np.sqrt(gain)
 
 
-def fit_rates(counts: Counts, stated: Reals, groups: list[Ints], horizon_years: float) -> tuple[Reals, Reals]:
-    """[part] the gamma posterior's mean and CV, under a prior fitted by the method of moments."""
-    seen, years = counts.failures.sum(axis=1), counts.years.sum()
-    prior = np.where(np.isnan(stated), (seen.sum() + 0.5) / len(seen) / years, stated)
-    excess = ((seen - prior * years) ** 2 - seen).sum() / ((prior * years) ** 2).sum()
-    cv = np.sqrt((len(seen) * max(excess, 0.05) + 5) / (len(seen) + 5))
-    return updated_belief(prior, np.full(len(seen), cv), seen, years)
+@dataclass(frozen=True, eq=False)
+class _Past:
+    """The first steps of a history, as a forecast from their end sees them."""
+
+    failures: Reals  # [part, step]
+    years: Reals  # [step]
+    age: Reals  # [step] as a share of the whole history
+    stated: Reals  # [part] failures a year; NaN if none are stated
+    effect: Reals  # [part] of like parts, on the log of the rate
+    first: Ints  # [part] the step of its first demand; 0 without one
+    ceiling: Reals  # [part] failures a year
+
+    @staticmethod
+    def of(counts: Counts, steps: int, stated: Reals, groups: list[Ints]) -> "_Past":
+        failures = np.ascontiguousarray(counts.failures[:, :steps])
+        seen = failures.sum(axis=1)
+        effect = like_effect(np.log(seen + seen.mean() / 2 + 1e-9), np.isnan(stated) * 1.0, groups)
+        age = (counts.middle[steps - 1] - counts.middle[:steps]) / counts.years.sum()
+        return _Past(failures, counts.years[:steps], age, stated, effect, (failures > 0).argmax(axis=1), counts.ceiling)
+
+    def prior(self, likeness: float) -> Reals:
+        """[part] failures a year: the stated rate, or else the mean of the parts that state none, by like parts."""
+        is_free = np.isnan(self.stated)
+        if not is_free.any():
+            return self.stated
+        like = np.exp(likeness * self.effect)
+        mean = (self.failures.sum(axis=1)[is_free].sum() + 0.5) / like[is_free].sum() / self.years.sum()
+        return np.where(is_free, mean * like, self.stated)
+
+    def forecast(self, constants: Constants, trend: float = 1) -> tuple[Reals, Reals]:
+        """[part] failures a year, and [source, part] the variance of their log from each source, before scaling.
+
+        Each update is rate = (a + sum of w n) / (a / prior + sum of w g t), over steps of t years with n failures,
+        where w is the step's weight and g the store's level then, as a multiple of its level now.
+        """
+        store, weight = self.failures.sum(axis=0), np.exp(-self.age / constants.store_memory)
+        usual = (store.sum() + 0.5) / self.years.sum()
+        now = (_LEVEL_PRIOR + (weight * store).sum()) / (_LEVEL_PRIOR + (weight * usual * self.years).sum())
+        level = (_STEP_PRIOR + store) / (_STEP_PRIOR + usual * self.years)
+        exposure = self.years * level / now
+
+        is_free = np.isnan(self.stated)
+        rate = self.prior(constants.likeness) * np.where(is_free, now, 1)
+        variances = [np.ones(len(rate))]
+        shape = np.where(is_free, constants.shape, constants.stated_shape)
+        for worth, memory in ((shape, constants.long_memory), (constants.steadiness, constants.short_memory)):
+            weight = np.exp(-self.age / memory)
+            before = np.append(0, (weight * exposure).cumsum())
+            years = before[-1] - (1 - min(constants.before_first, 1)) * before[self.first]
+            # einsum, unlike a matrix product, sums in an order that no number of cores changes.
+            evidence = worth + np.einsum("ps,s->p", self.failures, weight)
+            rate = evidence / (worth / rate + years)
+            variances.append(1 / evidence)
+        rate *= np.where(is_free & ~self.failures.any(axis=1), constants.unseen, 1)
+        rate *= np.where(is_free, trend, 1)
+        return np.minimum(rate, 0.999 * self.ceiling), np.array(variances)
+
+
+@dataclass(frozen=True, eq=False)
+class RateModel:
+    counts: Counts
+    stated: Reals  # [part] failures a year; NaN if none are stated
+    groups: list[Ints]
+    constants: Constants
+    scales: Reals  # [source] of the variance
+    trend: float  # multiplies the rates of the parts that state none
+
+    def forecast(self, steps: int | None = None) -> tuple[Reals, Reals]:
+        """[part] failures a year and their CV, from the first steps of the history; by default from all.
+
+        With u the sum of the scaled variances, CV^2 = u. But where a period shows one failure at most, with a chance
+        p, the chance is beta, and CV^2 = u (1 - p) / (1 + u p).
+        """
+        past = _Past.of(self.counts, steps or len(self.counts.years), self.stated, self.groups)
+        rate, variances = past.forecast(self.constants, self.trend)
+        spread, chance = np.einsum("v,vp->p", self.scales, variances), rate / self.counts.ceiling
+        return rate, np.sqrt(spread * (1 - chance) / (1 + spread * chance)).clip(max=_MOST_CV)
+
+
+def fit_rates(counts: Counts, stated: Reals, groups: list[Ints], lead_years: float) -> RateModel:
+    """The CV that it gives is that of the mean rate over `lead_years`, the time that stock must usually cover."""
+    steps, some = len(counts.years), sample_of(np.arange(len(stated)))
+    sample = counts[some]
+
+    def past(steps: int) -> _Past:
+        return _Past.of(sample, steps, stated[some], [group[some] for group in groups])
+
+    origins = sorted({round(share * steps) for share in _ORIGINS} - {steps}) if steps >= LEAST_STEPS else []
+    trials = [(past(origin), _steps_ahead(counts, origin)) for origin in origins]
+    # The forecasts overlap, and each step must count once.
+    weight = len({step for _, ahead in trials for step in ahead}) / max(sum(len(ahead) for _, ahead in trials), 1)
+    constants = _fit_constants(sample, past(steps), trials, weight)
+    scales = _fit_variance(sample, trials, weight, constants, lead_years)
+    return RateModel(counts, stated, groups, constants, scales, _trend(sample, trials, weight, constants))
+
+
+def _trend(counts: Counts, trials: list[tuple[_Past, Ints]], weight: float, constants: Constants) -> float:
+    """The square root of the ratio of the failures that came to those forecast: half of a trend is taken to last."""
+    came = forecast = 0.0
+    for past, ahead in trials:
+        is_free = np.isnan(past.stated)
+        came += weight * counts.failures[is_free][:, ahead].sum()
+        forecast += weight * past.forecast(constants)[0][is_free].sum() * counts.years[ahead].sum()
+    return float(np.sqrt((came + _TREND_PRIOR) / (forecast + _TREND_PRIOR)))
+
+
+def _steps_ahead(counts: Counts, origin: int) -> Ints:
+    within = counts.years[origin:].cumsum() <= min(_LONGEST_FORECAST, 0.4 * counts.years.sum())
+    return origin + np.arange(max(within.sum(), 1))
+
+
+def _fit_constants(counts: Counts, whole: _Past, trials: list[tuple[_Past, Ints]], weight: float) -> Constants:
+    """Those that give the failures after each origin the highest likelihood, starting from a steady store's."""
+    seen, expected = whole.failures.sum(axis=1), whole.prior(1) * whole.years.sum()
+    is_free = np.isnan(whole.stated)
+    shape, stated_shape = (_prior_shape(seen[own], expected[own]) for own in (is_free, ~is_free))
+    usual = np.array(Constants(shape, stated_shape, 1, 3, 0.25, 30, 0.3, 0.9, 1))
+    outcomes = [(counts.failures[:, ahead].sum(axis=1), counts.years[ahead].sum()) for _, ahead in trials]
+
+    def log_likelihood(values: Reals) -> float:
+        total = 0.0
+        for (past, _), (failures, years) in zip(trials, outcomes, strict=True):
+            # A negative binomial of a fixed shape, so that a few busy parts cannot decide for all.
+            mean = past.forecast(Constants(*values))[0] * years
+            total += (failures * np.log(mean) - (failures + 10) * np.log1p(mean / 10)).sum()
+        return weight * total
+
+    return Constants(*most_probable(log_likelihood, usual, np.array(_DOUBT), len(seen)))
+
+
+def _prior_shape(seen: Reals, expected: Reals) -> float:
+    """The shape a of gamma rates around their priors, by the negative binomial likelihood of the counts [part]."""
+
+    def log_likelihood(values: Reals) -> float:
+        return float(negative_binomial(seen, expected, values).sum())
+
+    return float(most_probable(log_likelihood, np.array([1.5]), np.array([1.0]), len(seen))[0])
+
+
+def _fit_variance(
+    counts: Counts, trials: list[tuple[_Past, Ints]], weight: float, constants: Constants, lead_years: float
+) -> Reals:
+    """[source] the scales for which CV^2 = drift + s1 / the long run's evidence + s2 / the recent past's fits best."""
+    usual = np.array([0.02, 1, 0.1])
+    if not trials:
+        return usual
+    columns = []
+    for past, ahead in trials:
+        rate, variances = past.forecast(constants)
+        windows = np.clip(round(counts.years[ahead].sum() / max(lead_years, 1e-3)), 1, min(len(ahead), 4))
+        length = max(min(len(ahead) // windows, round(lead_years / counts.years[ahead].mean())), 1)
+        for window in np.array_split(ahead, windows):
+            years = counts.years[window[:length]].sum()
+            failures = counts.failures[:, window[:length]].sum(axis=1)
+            columns.append(np.vstack([failures, rate * years, counts.ceiling * years, variances]))
+    table = np.hstack(columns)
+    free, capped = table[:, np.isinf(table[2])], table[:, np.isfinite(table[2])]
+    capped[2] = np.maximum(capped[2], capped[0])
+
+    def log_likelihood(scales: Reals) -> float:
+        shape = 1 / np.einsum("v,vp->p", scales, free[3:])
+        total = negative_binomial(free[0], free[1], shape).sum()
+        shape = 1 / np.einsum("v,vp->p", scales, capped[3:])
+        return float(weight * (total + beta_binomial(capped[0], capped[1], capped[2], shape).sum()))
+
+    return most_probable(log_likelihood, usual, np.array([1.5, 0.5, 1.5]), len(counts.failures))
