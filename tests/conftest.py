@@ -13,6 +13,16 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"
 CACHE = Path(__file__).parents[1] / ".pytest_cache" / "user"
 os.environ["XDG_CACHE_HOME"] = str(CACHE)
 
+# A test that uses one of these needs a run of the workflow or a browser.
+SLOW_FIXTURES = {"finished", "browser"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if SLOW_FIXTURES & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(scope="session", autouse=True)
 def device():

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from sparefront.errors import InputError, RunError
 
 if TYPE_CHECKING:
-    from sparefront.api import evaluate, load_study, run
+    from sparefront.api import backtest, evaluate, load_study, run
 
-__all__ = ["InputError", "RunError", "evaluate", "load_study", "run"]
+__all__ = ["InputError", "RunError", "backtest", "evaluate", "load_study", "run"]
 
 
 def __getattr__(name: str) -> object:

@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs when it is called, so that --help answers at once."""
 
 import sys
+from io import TextIOWrapper
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -16,11 +17,16 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A folder of tables, or one workbook.")]
+StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A folder of tables, a workbook, or a parts list.")]
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a setting, such as paper.runs=5. May be repeated."),
 ]
+Cores = Annotated[int | None, typer.Option(metavar="N", min=1, help="Cores to use. By default, all.")]
+SnakemakeOptions = Annotated[
+    list[str] | None, typer.Argument(metavar="[-- SNAKEMAKE OPTIONS]", help="Passed on to Snakemake.")
+]
+_OUT = "The results folder; by default results/<the study's name>{}. What is still valid there is reused."
 
 
 def _print_version(wanted: bool) -> None:
@@ -63,17 +69,30 @@ def check(study: StudyPath, overrides: Overrides = None) -> None:
 @app.command()
 def run(
     study: StudyPath,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The results folder. What is still valid there is reused.")],
-    cores: Annotated[int | None, typer.Option(metavar="N", min=1, help="Cores to use. By default, all.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help=_OUT.format(""))] = None,
+    cores: Cores = None,
     overrides: Overrides = None,
-    options: Annotated[
-        list[str] | None, typer.Argument(metavar="[-- SNAKEMAKE OPTIONS]", help="Passed on to Snakemake.")
-    ] = None,
+    options: SnakemakeOptions = None,
 ) -> None:
     """Search for the front of cost and downtime."""
     from sparefront.commands.run import run
 
     run(study, out, cores, overrides or [], options or [])
+
+
+@app.command()
+def backtest(
+    study: StudyPath,
+    start: Annotated[str, typer.Option("--from", metavar="DATE", help="The first day to replay, such as 2024-01-01.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help=_OUT.format("-backtest"))] = None,
+    cores: Cores = None,
+    overrides: Overrides = None,
+    options: SnakemakeOptions = None,
+) -> None:
+    """Plan on the history before a date, and replay what came after."""
+    from sparefront.commands.run import run
+
+    run(study, out, cores, overrides or [], options or [], backtest_from=start)
 
 
 @app.command()
@@ -133,6 +152,9 @@ def explain(
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # redirected on Windows, it takes only the local code page
     try:
         app(prog_name="sparefront")
     except (InputError, RunError, OSError) as error:

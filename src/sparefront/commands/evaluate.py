@@ -4,17 +4,43 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from sparefront import api
-from sparefront.runner.devices import device_line
-from sparefront.tables.loading import window_line
+import polars as pl
+
+from sparefront.errors import InputError
+from sparefront.model.study import Study
+from sparefront.runner.devices import device_line, kernel_cache
+from sparefront.tables.checks.money import warn_of_small_orders
+from sparefront.tables.failures import read_failures
+from sparefront.tables.loading import load_study, window_line
+from sparefront.tables.plans import read_plans
+
+Source = str | Path | pl.DataFrame
 
 
 def evaluate(path: Path, plans: Path, failures: Path | None, validation: bool, overrides: Sequence[str]) -> None:
-    study = api.load_study(path, overrides)
+    study = load_study(path, overrides)
     print(window_line(study), file=sys.stderr)
-    figures = api.evaluate(study, plans, failures, validation=validation)
+    figures = figures_of(study, plans, failures, validation)
 
     from sparefront.simulation.device import hardware
 
     print(device_line(study, "gpu" if hardware().is_gpu else "cpu"), file=sys.stderr)
     sys.stdout.buffer.write(figures.write_csv().encode())
+
+
+def figures_of(study: Study, plans: Source, failures: Source | None, validation: bool) -> pl.DataFrame:
+    if failures is not None and validation:
+        raise InputError("Give a failure log or ask for the validation scenarios, not both.")
+    names, checked = read_plans(study, plans)
+    warn_of_small_orders(study, names, checked)
+    log = None if failures is None else read_failures(study, failures)
+
+    # JAX takes a second to load, and bad input need not wait for it.
+    from sparefront.analysis.validation import figures_frame
+    from sparefront.simulation.device import use_device
+    from sparefront.simulation.evaluator import Evaluator
+
+    use_device(study.settings.device, cache=kernel_cache())
+    if log is None:
+        return figures_frame(study, names, checked, "validation" if validation else "search")
+    return pl.DataFrame({"plan": names, **Evaluator(study, log).figures(checked)}).fill_nan(None)

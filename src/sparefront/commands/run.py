@@ -1,14 +1,27 @@
-"""`sparefront run`"""
+"""`sparefront run` and `sparefront backtest`"""
 
 from collections.abc import Sequence
 from pathlib import Path
 
-from sparefront import api
-from sparefront.runner.summary import print_summary
+from sparefront.runner.snakemake_process import waiting_snakemake
 
 
-def run(study: Path, out: Path, cores: int | None, overrides: Sequence[str], options: Sequence[str]) -> None:
-    front = api.run(study, out, cores=cores, overrides=overrides, snakemake_options=options)
-    if not front.is_empty():
-        # With options such as --dag, standard output is Snakemake's.
-        print_summary(out, stderr=bool(options))
+def run(
+    path: Path,
+    out: Path | None,
+    cores: int | None,
+    overrides: Sequence[str],
+    options: Sequence[str],
+    backtest_from: str | None = None,
+) -> None:
+    with waiting_snakemake() as snakemake:
+        # Only now, so that Snakemake loads meanwhile.
+        from sparefront.runner.checked import before_date, load
+        from sparefront.runner.launch import results_folder, run_workflow
+        from sparefront.runner.summary import print_summary
+
+        results = results_folder(path, out, "" if backtest_from is None else "-backtest")
+        study = load(path, overrides) if backtest_from is None else before_date(path, backtest_from, overrides)
+        made = run_workflow(snakemake, study, results, cores, options)
+    if "front.parquet" in made:
+        print_summary(results, stderr=bool(options))  # with options such as --dag, standard output is Snakemake's

@@ -7,7 +7,6 @@ Nothing slow is imported before it is needed.
 import argparse
 import ast
 import gc
-import json
 import os
 import sys
 import threading
@@ -26,7 +25,7 @@ from sparefront.runner import folder
 from sparefront.runner.news import FAILURE, NEWS, REFUSAL
 from sparefront.runner.receipts import Receipt, file_hash, read_receipts
 from sparefront.runner.request import Work
-from sparefront.steps.outputs import OPTIONAL, PROVENANCE
+from sparefront.steps.outputs import OPTIONAL
 from sparefront.tables.atomic import write_bytes
 
 SNAKEMAKE_PID = "SPAREFRONT_SNAKEMAKE_PID"
@@ -108,20 +107,14 @@ def _write_tables(results: Path, params: dict[str, Any], names: list[str]) -> No
             write_bytes((results / folder.STAGED / name).read_bytes(), results / name)
         return
 
-    from sparefront.runner.keys import provenance
-    from sparefront.tables.loading import examine_study
-    from sparefront.tables.store import write_study
+    from sparefront.runner.checked import load
+    from sparefront.runner.keys import provenance, write_inputs
 
-    study = examine_study(params["path"], params["set"])[0]
+    study = load(params["path"], params["set"], warn=False)
     record = provenance(study)
     if record["inputs_hash"] != params["inputs"]:
         raise InputError(f"{params['path']} has changed since the run started. Run the same command again.")
-    write_study(study, results)
-    write_provenance(record, results)
-
-
-def write_provenance(record: dict[str, Any], results: Path) -> None:
-    write_bytes((json.dumps(record, indent=2, ensure_ascii=False) + "\n").encode(), results / PROVENANCE)
+    write_inputs(study, record, results)
 
 
 def _end_when_unwanted(job: argparse.Namespace) -> None:

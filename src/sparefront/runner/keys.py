@@ -12,15 +12,17 @@ from typing import Any
 
 import polars as pl
 
-import sparefront
 from sparefront.model.columns import COLUMNS
 from sparefront.model.study import Study
+from sparefront.runner.checked import notes_of
 from sparefront.runner.devices import choose_device
 from sparefront.runner.request import Request, Work
-from sparefront.steps.outputs import OUTPUTS
+from sparefront.steps.outputs import OUTPUTS, PROVENANCE
+from sparefront.tables.atomic import write_bytes
+from sparefront.tables.store import write_study, write_table
 from sparefront.tables.versions import FORMAT
 
-_PACKAGES = ("sparefront", "jax", "jaxlib", "numpy", "scipy", "polars", "moocore", "matplotlib", "seaborn")
+_PACKAGES = ("sparefront", "jax", "jaxlib", "numba", "numpy", "scipy", "polars", "moocore", "matplotlib", "seaborn")
 _METHODS = {"paper_run": "paper", "exhaustive": "exhaustive", "families": "families"}
 
 # Of the settings that are declared to affect "steps", those that each search does not read.
@@ -33,6 +35,7 @@ _NOT_READ: dict[str, Any] = {
 }
 _NOT_READ_AFTER_THE_SEARCHES = {"methods", "paper", "families"}
 _NOT_SEARCHED = {"current"}  # tables
+_READING_NOTES = {"tables", "documents"}  # rules
 
 
 def request_for(study: Study, cluster: bool = False) -> tuple[Request, dict[str, Any]]:
@@ -48,7 +51,8 @@ def request_for(study: Study, cluster: bool = False) -> tuple[Request, dict[str,
     for rule in (rule for rule in OUTPUTS if _is_needed(rule, study)):
         own = {"code": record["code_hash"], "settings": _step_settings(study, rule)}
         inputs = model if rule in _NOT_READ else record["inputs_hash"]
-        params[rule] = own | {"inputs": inputs, "key": hash_of(inputs, own), "store_version": hash_of(own)}
+        notes = notes_of(study).rows() if rule in _READING_NOTES else None
+        params[rule] = own | {"inputs": inputs, "key": hash_of(inputs, own, notes), "store_version": hash_of(own)}
     runs = settings.paper.runs if "paper" in settings.methods else 0
     work = Work({rule: own["key"] for rule, own in params.items()}, runs, list(study.tables))
     device = choose_device(settings.device, cluster)
@@ -65,6 +69,13 @@ def provenance(study: Study) -> dict[str, Any]:
         "inputs_hash": hash_of(_hash_of_tables(study.tables), settings),
         "settings": settings,
     }
+
+
+def write_inputs(study: Study, record: dict[str, Any], folder: Path) -> None:
+    """The outputs of the rule `tables`. `record` is the study's provenance."""
+    write_study(study, folder)
+    write_table(notes_of(study), folder / "notes.parquet")
+    write_bytes((json.dumps(record, indent=2, ensure_ascii=False) + "\n").encode(), folder / PROVENANCE)
 
 
 def hash_of(*values: object) -> str:
@@ -96,7 +107,7 @@ def _hash_of_tables(tables: dict[str, pl.DataFrame]) -> str:
 
 
 def _source_hashes() -> dict[str, str]:
-    package = Path(sparefront.__file__).parent
+    package = Path(__file__).parents[1]
     names = (path.relative_to(package) for path in package.rglob("*") if path.is_file())
     return {
         name.as_posix(): hashlib.sha256((package / name).read_bytes()).hexdigest()

@@ -11,22 +11,20 @@ from dataclasses import asdict, replace
 from io import StringIO
 from pathlib import Path
 
-import sparefront
 from sparefront.errors import NO_ROOM, InputError, RunError, is_full_disk
 from sparefront.model.study import Study
 from sparefront.runner.devices import device_line
 from sparefront.runner.folder import STAGED, repair
-from sparefront.runner.job import write_provenance
-from sparefront.runner.keys import request_for
+from sparefront.runner.keys import request_for, write_inputs
 from sparefront.runner.lock import locked
 from sparefront.runner.receipts import read_receipts
 from sparefront.runner.request import Request
 from sparefront.runner.snakemake_process import run_snakemake
+from sparefront.runner.studies import refuse_study_in_results, study_name
 from sparefront.simulation.cores import available_cores
 from sparefront.steps.outputs import PRIVATE
 from sparefront.tables.atomic import write_bytes
 from sparefront.tables.loading import window_line
-from sparefront.tables.store import write_study
 
 # The folder's lock and receipts do the work of Snakemake's own, and need no flags after a kill.
 _OPTIONS = ("--nolock", "--ignore-incomplete", "--scheduler", "greedy", "--rerun-triggers", "params")
@@ -34,9 +32,20 @@ _OPTIONS = ("--nolock", "--ignore-incomplete", "--scheduler", "greedy", "--rerun
 
 def snakefile() -> Path:
     """Within an installed package, or beside src/ in a checkout."""
-    package = Path(sparefront.__file__).parent
+    package = Path(__file__).parents[1]
     installed = package / "workflow" / "Snakefile"
     return installed if installed.exists() else package.parents[1] / "workflow" / "Snakefile"
+
+
+def results_folder(study: Study | str | Path, out: str | Path | None, ending: str = "") -> Path:
+    """By default results/<the study's name>, as for the studies that a configuration lists."""
+    if isinstance(study, Study):
+        if out is None:
+            raise InputError("A study that is already loaded has no name: give the results folder.")
+        return Path(out)
+    results = Path("results", study_name(Path(study)) + ending) if out is None else Path(out)
+    refuse_study_in_results(Path(study), results)
+    return results
 
 
 def run_workflow(
@@ -61,8 +70,7 @@ def run_workflow(
         try:
             held.enter_context(locked(results))
             request = replace(request, reused=repair(results, request.work))
-            write_study(study, results / STAGED)
-            write_provenance(record, results / STAGED)
+            write_inputs(study, record, results / STAGED)
             write_bytes(json.dumps(asdict(request)).encode(), results / PRIVATE / "request.json")
         except OSError as error:
             if is_full_disk(str(error)):

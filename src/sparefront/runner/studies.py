@@ -8,11 +8,12 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from sparefront.errors import InputError
+from sparefront.runner.checked import load
 from sparefront.runner.devices import device_line
 from sparefront.runner.keys import request_for
 from sparefront.runner.request import Request
 from sparefront.steps.outputs import PRIVATE
-from sparefront.tables.loading import load_study, window_line
+from sparefront.tables.loading import window_line
 
 
 class Entry(BaseModel):
@@ -51,7 +52,7 @@ def study_name(path: Path) -> str:
 
 def requested(entry: Entry, cluster: bool) -> tuple[Request, list[str]]:
     """Reads and checks the study, and writes nothing. Also returns the lines with which its run opens."""
-    study = load_study(entry.path, entry.set)
+    study = load(entry.path, entry.set)
     request = request_for(study, cluster)[0]
     tables = request.params["tables"] | entry.model_dump(mode="json", include={"path", "set"})
     lines = [window_line(study), device_line(study, request.device)]

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import polars as pl
 from rich import box
 from rich.console import Console
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
 from sparefront.report.wording import amount, percent
@@ -22,18 +23,16 @@ def print_summary(results: Path, stderr: bool) -> None:
     front = read_table(results / "front.parquet")
     shown = front[np.unique(np.linspace(0, len(front) - 1, _PLANS_SHOWN).round().astype(int))]
     money = ("{:,.0f}" if front["cost"][-1] >= 1000 else "{:,.2f}").format
-    formats: dict[str, Callable[[Any], str]] = {"plan": str, "cost": money, "investment": money, "downtime": amount}
-    if not front["availability"].has_nulls():
-        formats["availability"] = percent
-    table = Table(box=box.SIMPLE_HEAD)
-    for name in formats:
-        table.add_column(name, justify="left" if name == "plan" else "right", overflow="fold")
-    for plan in shown.iter_rows(named=True):
-        table.add_row(*(form(plan[name]) for name, form in formats.items()))
-
     some = f", {len(shown)} of them shown" if len(shown) < len(front) else ""
-    plans = counted(len(front), "plan")
-    console.print(Text(f"\nThe front has {plans}{some}, with figures on the validation scenarios:"), table)
+    console.print(
+        Text(f"\nThe front has {counted(len(front), 'plan')}{some}, with figures on the validation scenarios:"),
+        _table(shown, {"cost": money, "investment": money, "downtime": amount, "availability": percent}),
+    )
+    if (results / "backtest.parquet").exists():
+        backtest = read_table(results / "backtest.parquet").filter(pl.col("plan").is_in([*shown["plan"], "current"]))
+        forms = {"down_days": amount, "fill_rate": percent}
+        formats = {f"{kind}_{figure}": form for figure, form in forms.items() for kind in ("promised", "realised")}
+        console.print("What they promised for the days replayed, and what happened:", _table(backtest, formats))
     console.print(
         Text(
             "Investment is what stock and resources take to buy. Cost is holding, shipping, repair and replacement\n"
@@ -42,3 +41,14 @@ def print_summary(results: Path, stderr: bool) -> None:
         ),
         soft_wrap=True,
     )
+
+
+def _table(plans: pl.DataFrame, formats: dict[str, Callable[[Any], str]]) -> Table:
+    """A figure that the study lacks, such as availability without a fleet, gets no column."""
+    formats = {name: form for name, form in formats.items() if not plans[name].has_nulls()}
+    table = Table(Column("plan", no_wrap=True), box=box.SIMPLE_HEAD)
+    for name in formats:
+        table.add_column(name.replace("_", " "), justify="right", overflow="fold")
+    for plan in plans.iter_rows(named=True):
+        table.add_row(plan["plan"], *(form(plan[name]) for name, form in formats.items()))
+    return table

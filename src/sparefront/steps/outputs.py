@@ -26,7 +26,7 @@ def _figures(*names: str) -> list[str]:
 
 # By rule, what every one of its jobs writes. The rule `tables` also writes a file for each of the study's tables.
 OUTPUTS = {
-    "tables": ["tables/study.yaml", PROVENANCE],
+    "tables": ["tables/study.yaml", "notes.parquet", PROVENANCE],
     "scenarios": _tables("bounds", "demand", "scenarios"),
     "paper_run": _tables("runs/paper/{run}/last_generation", "runs/paper/{run}/history"),
     "exhaustive": _tables("runs/exhaustive/found"),

@@ -2,6 +2,7 @@
 # snakemake --profile workflow/profiles/slurm
 # Each rule declares its threads, memory and run time, and the small ones stay on the machine that submits.
 executor: slurm
+config: [cluster=true]  # tells the rules not to share out this machine's cores
 jobs: 100
 local-cores: 2
 retries: 1  # with twice the memory and run time, from the job's last checkpoint
