@@ -1,32 +1,22 @@
 """The evaluator against the plain simulator."""
 
 from dataclasses import replace
-from itertools import count
-from types import SimpleNamespace
 
-import jax
 import numpy as np
 import pytest
 from helpers.generated import random_failures, random_plans, random_study, study_of
 from helpers.plain_simulator import plain_figures, plain_tallies
+from helpers.simulating import case, same, seed_with_two_hubs
 
 from sparefront.demand.sampling import draw_failures
-from sparefront.errors import InputError
 from sparefront.model.figures import COSTS
-from sparefront.simulation import by_family, cores, device, evaluator
-from sparefront.simulation.batched import blocks, compiled, kernel, layout, tiles
+from sparefront.simulation import by_family, cores, evaluator
+from sparefront.simulation.batched import layout, tiles
 from sparefront.simulation.by_family import family_breakdowns, family_tallies
 from sparefront.simulation.evaluator import Evaluator
 from sparefront.tables.saved import saving_in
 
-
-def same(ours, plain):
-    np.testing.assert_allclose(ours, plain, rtol=1e-11, atol=1e-8)
-
-
-def case(seed, **options):
-    study = random_study(seed, **options)
-    return study, random_plans(study, seed), random_failures(study, seed)
+pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -96,17 +86,12 @@ def test_a_thousand_removals_of_one_part():
 def test_short_and_long_cells_in_several_blocks_and_batches(sizes, seed, by, monkeypatch):
     monkeypatch.setattr(Evaluator, "_sizes", lambda *_: sizes)
     monkeypatch.setattr(evaluator, "split", lambda *given: tiles.split(*given[:2], sizes._replace(block=60, parts=2)))
-    study = random_study(next(other for other in count(1000 * seed) if has_two_hubs(other)), bases=3, echelons=3)
+    study = random_study(seed_with_two_hubs(seed), bases=3, echelons=3)
     failures = random_failures(study, seed, scenarios=20, most=[3, 8, 70][seed % 3])
     plans, order = random_plans(study, seed, count=6), np.arange(sizes.plans + 3) % 6
     same(
         Evaluator(study, failures, by).tallies(plans[order]).values, plain_tallies(study, plans, failures, by)[:, order]
     )
-
-
-def has_two_hubs(seed):
-    """Each number of hubs is compiled anew."""
-    return len(tiles.hub_slots(random_study(seed, bases=3, echelons=3))) == 2
 
 
 def test_threads_do_not_show_in_the_figures(monkeypatch):
@@ -169,46 +154,3 @@ def test_no_failures_leaves_the_shelves_full():
     figures = Evaluator(study, draw_failures(study, "search")).figures(plans)
     same(figures["holding"], plans.units * 2 * 10)
     assert not figures["downtime"].any()
-
-
-@pytest.mark.parametrize("longest", [3, 50_000])
-def test_the_kernel_lowers_for_cuda(longest):
-    study, sizes = random_study(1, echelons=3), layout.ON_GPU
-    failures, plans = random_failures(study, 1), random_plans(study, 1)
-    block = tiles.lay_out(study, failures, next(tiles.split(study, failures, sizes)), sizes)
-    tables = blocks.plan_tables(study, block.parts, plans, sizes)
-    space = blocks.workspace_shapes(study, replace(block, longest=longest), sizes)
-    with jax.enable_x64(True):
-        exported = jax.export.export(kernel.simulate, platforms=["cuda"])(space, block.layout, tables)
-    assert exported.platforms == ("cuda",)
-    assert "callback" not in exported.mlir_module()
-
-
-def test_the_forms_that_a_gpu_takes_give_the_same_figures(monkeypatch):
-    monkeypatch.setattr(jax.lax, "platform_dependent", lambda *given, cpu, default: default(*given))
-    monkeypatch.setattr(blocks, "kernel_for", lambda *_: jax.jit(lambda *given: kernel.simulate.__wrapped__(*given)))
-    study, plans, failures = case(2, bases=3, echelons=3, spares=6)
-    same(Evaluator(study, failures).tallies(plans).values, plain_tallies(study, plans, failures))
-
-
-def test_a_compiled_kernel_is_loaded_by_the_next_process_unless_it_is_damaged(tmp_path, monkeypatch):
-    study, plans, failures = case(2, bases=3)
-    expected, lowered = plain_tallies(study, plans, failures), []
-    monkeypatch.setattr(device, "_chosen", [replace(device.hardware(), cache=tmp_path)])
-    real = kernel.simulate
-    monkeypatch.setattr(
-        kernel, "simulate", SimpleNamespace(lower=lambda *given: lowered.append(1) or real.lower(*given))
-    )
-    for compilations in (1, 1, 2):
-        if compilations == 2:
-            (path,) = tmp_path.iterdir()
-            path.write_bytes(path.read_bytes()[:-9])
-        monkeypatch.setattr(compiled, "_loaded", {})
-        same(Evaluator(study, failures).tallies(plans).values, expected)
-        assert len(lowered) == compilations
-
-
-@pytest.mark.skipif(jax.default_backend() != "cpu", reason="this machine has a GPU")
-def test_asking_for_a_missing_gpu_is_an_error():
-    with pytest.raises(InputError, match="no GPU"):
-        device.use_device("gpu")

@@ -1,6 +1,7 @@
 """How far the costly analyses go. Work is counted in removals, not seconds, so results never depend on the machine."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ _WORK = 2e7  # removals x plans: a few seconds of the evaluator
 _RISK_PASSES = 5  # about what the three other failure rates take
 _LEAST_REMOVALS = 3000  # starting on a family takes as long as so many would
 _CELLS = 2e7  # stock policies held at once
+_MOST_LOTS, _LEAST_SCENARIOS = 3e6, 100
 _LEAST_SLOTS = 48  # for all the plans together
 _LEAST_SLOTS_A_PLAN = 10
 
@@ -21,7 +23,7 @@ def examined_plans(
     study: Study, names: Sequence[str], marked: Sequence[str], load: Callable[[list[str]], Plans]
 ) -> list[str]:
     """The plans that get every analysis: all in a small study, the marked ones in a large one, and some in between."""
-    count = min(len(names), _plans_that_fit(study))
+    count = min(len(names), _plans_that_fit(study)) if sum(_removals(study)) * _RISK_PASSES <= _WORK else 0
     while count > len(set(marked)):
         chosen = _spread(names, marked, count)
         if _work(study, load(chosen)) <= _WORK:
@@ -30,9 +32,20 @@ def examined_plans(
     return _spread(names, marked, 0)
 
 
+def on_fewer_scenarios(study: Study) -> Study:
+    """The study as the costly analyses simulate it. Lots are slower to evaluate, so a large study of them gets fewer
+    validation scenarios there. Its thousands of parts average out what each scenario leaves to chance."""
+    removals = study.expected_removals[study.spares].sum()
+    scenarios = max(int(_MOST_LOTS / max(removals, 1)), _LEAST_SCENARIOS)
+    if study.lots.are_single or scenarios >= study.settings.validation_scenarios:
+        return study
+    return replace(study, settings=study.settings.model_copy(update={"validation_scenarios": scenarios}))
+
+
 def slots_a_plan(study: Study, plans: Plans) -> int:
     """How many variants of each plan may be evaluated in the search for the best changes of one unit."""
-    if len(plans) <= _plans_that_fit(study) and _work(study, plans) <= _WORK:
+    is_small = sum(_removals(study)) * _RISK_PASSES <= _WORK and len(plans) <= _plans_that_fit(study)
+    if is_small and _work(study, plans) <= _WORK:
         return 2 * len(study.spares) * len(study.sites) + 1
     slots = max(min(_WORK / sum(_removals(study)), _CELLS / plans.target[0].size), _LEAST_SLOTS)
     return max(int(slots) // len(plans), _LEAST_SLOTS_A_PLAN)

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from sparefront.analysis.details import BAD_YEAR_FIGURES, tallies_of
+from sparefront.analysis.effort import on_fewer_scenarios
 from sparefront.model.figures import availability
 from sparefront.model.investment import outlay
 from sparefront.model.plans import Plans
@@ -22,7 +23,7 @@ def risk_tables(study: Study, validated: pl.DataFrame, plans: Plans) -> dict[str
     return {
         "bad_years": _bad_years(study, validated),
         "periods": _periods(study, validated),
-        "failure_scales": _under_other_rates(study, validated["plan"].to_list(), plans),
+        "failure_scales": _under_other_rates(on_fewer_scenarios(study), validated["plan"].to_list(), plans),
     }
 
 

@@ -11,7 +11,7 @@ import polars as pl
 
 from sparefront.analysis import trials
 from sparefront.analysis.contents import labels
-from sparefront.analysis.effort import slots_a_plan
+from sparefront.analysis.effort import on_fewer_scenarios, slots_a_plan
 from sparefront.analysis.trials import Changes
 from sparefront.model.figures import Tallies
 from sparefront.model.investment import total_targets
@@ -32,6 +32,7 @@ def unit_changes(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFra
     Rank 1 removes the most downtime for its cost, or saves the most for the downtime that it adds. `tried` and
     `possible` count the plan's changes that were looked at, and all of them.
     """
+    study = on_fewer_scenarios(study)
     holders, slots = trials.assemblies(study), slots_a_plan(study, plans)
     possible = [trials.possible_changes(study, plans[[plan]]) for plan in range(len(plans))]
     tried = [trials.packed_by_echelon(study, changes, holders, slots) for changes in possible]

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from sparefront.model.failures import Failures
+from sparefront.model.sorting import stable_order
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, HOURS_A_YEAR, Flags, Ints, Reals
 
@@ -34,18 +35,25 @@ def scenario_count(study: Study, purpose: Purpose) -> int:
     return study.settings.validation_scenarios if purpose == "validation" else study.settings.scenarios
 
 
-def draw_failures(study: Study, purpose: Purpose, scenarios: int | None = None) -> Failures:
-    """By default, as many scenarios as the settings give for that purpose."""
+def draw_failures(study: Study, purpose: Purpose, scenarios: int | None = None, since: Ints | None = None) -> Failures:
+    """By default, as many scenarios as the settings give for that purpose.
+
+    With `since` [part], each part's failures before that hour are left out. The others are as they would be.
+    """
     scenarios = scenarios or scenario_count(study, purpose)
     nothing = np.zeros(0, int)
     drawn = [_Drawn(nothing, nothing, nothing, np.zeros((0, len(study.paths.layers) - 1)), nothing, nothing > 0)]
     for no_fault, rate in ((False, study.rate), (True, study.no_fault_rate)):
         for part in np.unique(study.paths.part[rate.any(axis=1)]):
             rng = stream(study.settings.seed, purpose, study.parts[part], *["no fault"] * no_fault)
-            drawn.append(_draw_part(study, part, rate, scenarios, rng, no_fault))
+            own = _draw_part(study, part, rate, scenarios, rng, no_fault)
+            if since is not None and since[part] > 0:
+                kept = np.flatnonzero(own.moment % study.end_hour >= since[part])
+                own = _Drawn._make(column[kept] for column in own)
+            drawn.append(own)
 
     every = _Drawn._make(np.concatenate(column) for column in zip(*drawn, strict=True))
-    order = np.argsort(every.moment, kind="stable")
+    order = stable_order(every.moment)
     scenario, hour = np.divmod(every.moment[order], study.end_hour)
     return Failures(
         scenarios,

@@ -55,7 +55,7 @@ class BlockGroups(NamedTuple):
     fills: Grouping  # the demands, each in its own period
 
 
-# Amounts [tally, group, plan] to add to the totals, from this tally on, in these groups.
+# A tally, some groups, and the amounts [group, plan] to add to them.
 Piece = tuple[int, Ints, Reals]
 
 
@@ -88,11 +88,12 @@ class Breakdown:
         return BlockGroups(cells, demands, weights, fills)
 
     def pieces(self, groups: BlockGroups, outputs: Outputs) -> list[Piece]:
-        pieces = [(0, groups.cells.groups, outputs.costs(groups.cells))]
+        pieces = [(cost, groups.cells.groups, amounts) for cost, amounts in outputs.costs(groups.cells).items()]
         for offset, window in zip(self._window_offsets, self._windows, strict=True):
-            days = outputs.hours_waited(groups.demands, groups.weights, window) / HOURS_A_DAY
-            pieces.append((_DOWNTIME, groups.demands.groups + offset, days))
-        return [*pieces, (_FILLED, groups.fills.groups, outputs.filled(groups.fills)[None])]
+            days = outputs.hours_waited(groups.demands, groups.weights, window)
+            days /= HOURS_A_DAY
+            pieces += [(tally, groups.demands.groups + offset, own) for tally, own in enumerate(days, _DOWNTIME)]
+        return [*pieces, (_FILLED, groups.fills.groups, outputs.filled(groups.fills))]
 
     def tallies(self, totals: Reals, plans: Plans, replacement: Reals | None = None) -> Tallies:
         """[tally, plan, *by] from the totals of all the blocks, with what needs no simulation added.

@@ -60,8 +60,8 @@ class Evaluator:
         # The blocks are added in their own order, so the number of threads cannot show in the sums.
         for of_block in in_threads(simulate, range(len(self._blocks[sizes]) if len(plans) else 0)):
             for which, batch, pieces in of_block:
-                for first, groups, amounts in pieces:
-                    totals[which][first : first + len(amounts), groups, batch] += amounts
+                for tally, groups, amounts in pieces:
+                    totals[which][tally][groups, batch] += amounts
         has_more = len(totals) > self._asked
         replacement = self._breakdowns[-1].tallies(totals[-1], plans)["replacement"] if has_more else None
         return [self._breakdowns[which].tallies(totals[which], plans, replacement) for which in range(self._asked)]

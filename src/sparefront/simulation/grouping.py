@@ -21,8 +21,8 @@ class Grouping(NamedTuple):
 class Outputs(Protocol):
     """One block's results under one batch of plans. A *demand* is a removal that takes a part off a machine."""
 
-    def costs(self, cells: Grouping) -> Reals:
-        """[cost, group, plan] in the order of `figures.COSTS`. Those at the end may be left out if they are 0."""
+    def costs(self, cells: Grouping) -> dict[int, Reals]:
+        """[group, plan] by place in `figures.COSTS`. One that is 0 throughout may be left out."""
 
     def hours_waited(self, demands: Grouping, weights: Reals, window: tuple[int, int]) -> Reals:
         """[weight, group, plan] the hours of the window that demands wait, times weights [weight, demand]."""

@@ -48,13 +48,25 @@ def single_part_breakdowns(
         packed = Plans(
             *(own[source, parts] for own in (plans.target, plans.reorder, plans.level)), plans.supplier[source]
         )
-        simulated = Evaluator(subset, draw_failures(subset, purpose), *with_part, few_plans=True).breakdowns(packed)
+        failures = draw_failures(subset, purpose, since=_first_hour_that_counts(subset, packed))
+        simulated = Evaluator(subset, failures, *with_part, few_plans=True).breakdowns(packed)
         return parts, [_picked(own.values, policy, by) for own, by in zip(simulated, breakdowns, strict=True)]
 
     scenarios = scenario_count(study, purpose)
     values = len(TALLIES) * max(math.prod(axis_lengths(study, scenarios, by[1:])) for by in with_part)
     policies = np.array([len(first) for first, _ in distinct.values()], int)
     return in_threads(simulate, _groups(spares, policies, values, study.expected_removals[spares] * scenarios))
+
+
+def _first_hour_that_counts(study: Study, plans: Plans) -> Ints:
+    """[part] the hour before which its removals cannot affect the window, under any of these plans.
+
+    At one site that orders one for one, each removal is made good within a lead time or a repair, and leaves no trace.
+    The warm-up is as long as the slowest part needs, so this spares the quick ones most of theirs.
+    """
+    longest = np.column_stack([study.lead_hours, study.repair_hours, study.test_hours]).max(axis=1)
+    is_one_for_one = (plans.target - plans.reorder == 1).all(axis=(0, 2))
+    return (study.warmup_hours - longest) * (is_one_for_one & (len(study.sites) == 1))
 
 
 def _groups(spares: Ints, policies: Ints, values_a_policy: int, removals: Reals) -> Iterator[Ints]:

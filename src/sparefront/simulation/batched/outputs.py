@@ -22,21 +22,25 @@ class OnHost:
 
     def __init__(self, block: Block, space: Workspace, plans: int) -> None:
         self.block, self.space, self.plans = block, space, plans
-        self._issued = np.from_dlpack(space.ledger, device="cpu")[block.lru_row, :plans]
+        self._issued = np.from_dlpack(space.ledger, device="cpu").take(block.lru_row, axis=0)[:, :plans]
         self._latest = self._issued.max(axis=1)
         self._waits: dict[tuple[int, int], tuple[Ints, Reals]] = {}
 
-    def costs(self, cells: Grouping) -> Reals:
-        count, width = len(cells.place), self.space.ledger.shape[1]
-        adder = _adder(cells, np.arange(count), np.ones((1, count)))
+    def costs(self, cells: Grouping) -> dict[int, Reals]:
+        adder = _adder(cells, np.arange(len(cells.place)), np.ones((1, len(cells.place))))
+        return {cost: (adder @ values)[:, : self.plans] for cost, values in self._costs.items()}
+
+    @cached_property
+    def _costs(self) -> dict[int, Reals]:
+        count, width = len(self.block.cost_part), self.space.ledger.shape[1]
         by_cell = (np.from_dlpack(cost, device="cpu").reshape(-1, width)[:count] for cost in self.space.costs)
-        return np.stack([adder @ values for values in by_cell])[..., : self.plans]
+        return {cost: values for cost, values in enumerate(by_cell) if values.any()}
 
     def hours_waited(self, demands: Grouping, weights: Reals, window: tuple[int, int]) -> Reals:
         if window not in self._waits:
             start = np.maximum(self.block.lru_hour, window[0])
             rows = np.flatnonzero(np.minimum(self._latest, window[1]) > start)  # those that wait under any plan
-            hours = np.minimum(self._issued[rows], window[1]) - start[rows, None]
+            hours = np.minimum(self._issued.take(rows, axis=0), window[1]) - start[rows, None]
             self._waits[window] = rows, np.maximum(hours, 0).astype(float)
         rows, hours = self._waits[window]
         return (_adder(demands, rows, weights[:, rows]) @ hours).reshape(len(weights), -1, self.plans)
@@ -48,7 +52,7 @@ class OnHost:
     @cached_property
     def _filled(self) -> tuple[Ints, Ints]:
         rows = np.flatnonzero(self.block.is_counted)
-        return rows, (self._issued[rows] == self.block.lru_hour[rows, None]).astype(np.int32)
+        return rows, (self._issued.take(rows, axis=0) == self.block.lru_hour[rows, None]).astype(np.int32)
 
 
 def _adder(grouping: Grouping, rows: Ints, weights: Any) -> csc_array:
@@ -64,9 +68,9 @@ class OnDevice:
     def __init__(self, block: Block, space: Workspace, plans: int) -> None:
         self.block, self.space, self.plans = block, space, plans
 
-    def costs(self, cells: Grouping) -> Reals:
+    def costs(self, cells: Grouping) -> dict[int, Reals]:
         rows, width = np.arange(len(cells.place)), self.space.ledger.shape[1]
-        return np.stack([self._sums(_cost_sums, cost, cells, [rows], width) for cost in self.space.costs])
+        return dict(enumerate(self._sums(_cost_sums, cost, cells, [rows], width) for cost in self.space.costs))
 
     def hours_waited(self, demands: Grouping, weights: Reals, window: tuple[int, int]) -> Reals:
         rows = self.block.lru_row, np.maximum(self.block.lru_hour, window[0])
@@ -86,7 +90,7 @@ class OnDevice:
         with jax.enable_x64(True):
             sorted_rows = [padded(own[order], rows) for own in by_row]
             sums = program(values, padded(is_first, rows), padded(last, groups), *sorted_rows, *more)
-            return np.asarray(jax.device_get(sums))[: len(last), : self.plans]
+            return np.array(jax.device_get(sums))[: len(last), : self.plans]
 
 
 def _segment_sums(values: Array, is_first: Array, last: Array) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 
 from sparefront.model.failures import Failures
 from sparefront.model.routing import STAGES, stage_echelons
+from sparefront.model.sorting import stable_order
 from sparefront.model.study import Study
 from sparefront.model.units import Flags, Ints
 from sparefront.simulation.batched.layout import FEW_HUBS, INNER, PADDING, Context, Field, Layout, Money, Sizes
@@ -46,7 +47,7 @@ def split(study: Study, failures: Failures, sizes: Sizes) -> Iterator[Ints]:
         return
     of_failure = study.family_of[study.paths.part[failures.path[which]]]
     unit = of_failure * failures.scenarios + failures.scenario[which]
-    order = np.argsort(unit, kind="stable")
+    order = stable_order(unit)
     which, unit = which[order], unit[order]
     ends = np.append(np.flatnonzero(np.diff(unit)) + 1, len(unit))
     removals = np.cumsum(steps[which])[ends - 1]
@@ -153,13 +154,13 @@ def lay_out(study: Study, failures: Failures, which: Ints, sizes: Sizes, scenari
 
 
 def _sort_into_cells(key: Ints, base: Ints, bases: int) -> _Cells:
-    by_number = np.argsort(key, kind="stable")
+    by_number = stable_order(key)
     starts = np.flatnonzero(np.diff(key[by_number], prepend=-1))
     count = np.diff(starts, append=len(key))
     cell, number, row, nth_base = np.empty((4, len(key)), int)
     cell[by_number] = np.repeat(np.arange(len(starts)), count)
     number[by_number] = rank = _ranks(count)
-    by_base = by_number[np.argsort((cell * bases + base)[by_number], kind="stable")]
+    by_base = by_number[stable_order((cell * bases + base)[by_number])]
     is_first = (np.diff(base[by_base], prepend=-1) != 0) | (rank == 0)
     changes = is_first.cumsum()
     row[by_base], nth_base[by_base] = rank, ((changes - np.repeat(changes[starts], count)) << 1) | is_first
