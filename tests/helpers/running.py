@@ -1,15 +1,20 @@
 """A very small study, and ways to run the real commands on it and to see what they did."""
 
+import os
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing, suppress
 from pathlib import Path
 
 import polars as pl
 from polars.testing import assert_frame_equal
 
+from sparefront.runner.receipts import read_receipts
+
 PROJECT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "sparefront"]
-WITHOUT_REPORT = ["--", "--until", "validate_front", "hypervolume"]
+WITHOUT_REPORT = ["--", "--until", "validate_front"]
 SEARCHED = [
     *("bounds", "scenarios", "run_fronts", "merged_fronts", "front", "plans", "hypervolume", "convergence"),
     *("tables/*", "runs/**/*"),
@@ -71,6 +76,12 @@ def run(study, out, *arguments, **options):
     return sparefront("run", study, "--out", out, "--cores", 1, *arguments, **options)
 
 
+def with_start_up_code(code, folder):
+    """An environment in which every Python process runs this code first."""
+    (folder / "sitecustomize.py").write_text(code)
+    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))}
+
+
 def first_run(folder):
     done = sparefront("run", write_study(folder / "study"), "--out", folder / "out", "--cores", 2)
     (folder / "stderr").write_text(done.stderr, encoding="utf-8")
@@ -84,6 +95,19 @@ def dates(folder, pattern="**/*"):
 
 def results_dates(out):
     return {name: date for name, date in dates(out).items() if not name.startswith(".sparefront/")}
+
+
+def saved_keys(out, job):
+    """What a job's store holds. It may be in use."""
+    address = (out / ".sparefront" / "store" / f"{job}.sqlite").as_uri() + "?immutable=1"
+    with suppress(sqlite3.DatabaseError), closing(sqlite3.connect(address + "&mode=ro", uri=True)) as store:
+        return {key for (key,) in store.execute("SELECT key FROM saved")}
+    return set()
+
+
+def assert_all_have_receipts(out, but=frozenset()):
+    """A file that steps/outputs.py does not name would be neither guarded nor cleared."""
+    assert results_dates(out).keys() - {name for receipt in read_receipts(out) for name in receipt.files} == but
 
 
 def assert_same_tables(out, expected, patterns=("**/*",)):

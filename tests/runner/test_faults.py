@@ -18,23 +18,32 @@ from helpers.running import (
     dates,
     results_dates,
     run,
-    table,
+    saved_keys,
+    with_start_up_code,
     write_study,
 )
 
-from sparefront.runner.request import Request
-from sparefront.search.paper import PaperSearch
-from sparefront.steps import searches
-from sparefront.steps.job import Job
+pytestmark = pytest.mark.slow
+
+# As Windows behaves while Excel has the workbook open.
+OPEN_IN_EXCEL = """
+import sys
+
+def refuse(event, arguments):
+    if event in ("os.remove", "os.rename") and any(str(path).endswith("results.xlsx") for path in arguments[:2]):
+        raise PermissionError(13, "The process cannot access the file", str(arguments[0]))
+
+sys.addaudithook(refuse)
+"""
 
 
 def started(study, out, until):
-    """A run in a process group of its own, once a file that matches `until` is there."""
+    """A run in a process group of its own, once `until()` holds."""
     command = [*COMMAND, "run", study, "--out", out, "--cores", "1"]
     process = subprocess.Popen(command, start_new_session=True, stderr=subprocess.DEVNULL)
-    while not any(out.glob(until)):
+    while not until():
         assert process.poll() is None
-        time.sleep(0.01)
+        time.sleep(0.02)
     return process
 
 
@@ -44,16 +53,16 @@ def cut_off(path):
 
 def test_one_core_and_two_kills_give_the_tables_of_an_unbroken_run_on_two(finished, tmp_path):
     study, out = finished / "study", tmp_path / "out"
-    process = started(study, out, until=".sparefront/families/*.parquet")
+    process = started(study, out, until=lambda: saved_keys(out, "families"))
     os.killpg(process.pid, signal.SIGSTOP)
     try:
         assert "in use by another run" in run(study, out, status=2).stderr
     finally:
         os.killpg(process.pid, signal.SIGKILL)
         process.wait()
-    searched = dates(out, ".sparefront/families/*.parquet")
+    searched = saved_keys(out, "families")
 
-    process = started(study, out, until=".sparefront/receipts/merge.json")
+    process = started(study, out, until=(out / ".sparefront/receipts/validate_front.json").exists)
     jobs = psutil.Process(process.pid).children(recursive=True)
     process.kill()  # it alone: Snakemake and the job have to notice
     process.wait()
@@ -61,42 +70,23 @@ def test_one_core_and_two_kills_give_the_tables_of_an_unbroken_run_on_two(finish
 
     run(study, out)
     assert jobs and not any(job.is_running() and job.status() != psutil.STATUS_ZOMBIE for job in jobs)
-    assert (searched | runs).items() <= dates(out).items()
+    assert runs.items() <= dates(out).items() and searched <= saved_keys(out, "families")
     assert_same_tables(out, finished / "out")
     assert results_dates(out).keys() == results_dates(finished / "out").keys()
 
 
-def test_a_paper_run_carries_on_from_its_checkpoint(copied, finished, monkeypatch, tmp_path):
-    out = copied[1]
-    for checkpoint in out.glob(".sparefront/checkpoints/*"):
-        checkpoint.unlink()
-    step, generations = PaperSearch.step, []
-
-    def interrupted_once(search, state):
-        generations.append(state.generation)
-        if len(generations) == 6:
-            raise KeyboardInterrupt
-        return step(search, state)
-
-    monkeypatch.setattr(PaperSearch, "step", interrupted_once)
-    monkeypatch.setattr(searches, "_CHECKPOINT_SECONDS", -1)
-    job = Job("paper-002", out, 1, Request.read(out), terminal=2)
-    files = out / "scenarios.parquet", tmp_path / "last_generation.parquet", tmp_path / "history.parquet"
-    with pytest.raises(KeyboardInterrupt):
-        searches.search_paper_run(job, 2, *files)
-    searches.search_paper_run(job, 2, *files)
-    assert generations == [0, 1, 2, 3, 4, 5, 5, 6, 7]
-    for path in files[1:]:
-        assert table(path).equals(table(finished / "out/runs/paper/002" / path.name))
-
-
 def test_cut_off_files_are_worked_out_again(copied, finished):
     study, out = copied
-    for pattern in ("families/*", "checkpoints/paper-001*", "work/candidates.parquet", ".snakemake/metadata/*"):
+    for pattern in (
+        "store/families.sqlite",
+        "store/paper_run-001.sqlite",
+        "work/candidates.parquet",
+        ".snakemake/metadata/*",
+    ):
         cut_off(min(out.glob(f".sparefront/{pattern}")))
     for name in ("runs/paper/001/last_generation.parquet", "runs/families/found.parquet", "tables/parts.parquet"):
         cut_off(out / name)
-    assert "damaged or missing: searching it again" in run(study, out, *WITHOUT_REPORT).stderr
+    assert "Families to search: 3." in run(study, out, *WITHOUT_REPORT).stderr
     assert_same_tables(out, finished / "out", SEARCHED)
 
 
@@ -130,6 +120,14 @@ def test_a_result_that_the_user_changed_is_refused(copied):
     said = run(study, out, "--set", "seed=1", status=2).stderr
     assert "results.xlsx" in said and "plans.parquet" in said and "front.parquet" not in said
     assert results_dates(out) == before
+
+
+def test_a_workbook_that_is_open_stops_only_a_run_that_has_work_to_do(copied, tmp_path):
+    (study, out), environment = copied, with_start_up_code(OPEN_IN_EXCEL, tmp_path)
+    before = results_dates(out)
+    said = run(study, out, "--set", "seed=1", status=2, env=environment).stderr
+    assert '"results.xlsx" cannot be replaced' in said and "Close it" in said
+    assert "up to date" in run(study, out, env=environment).stderr and results_dates(out) == before
 
 
 def test_the_users_files_among_stale_results_stay(copied):

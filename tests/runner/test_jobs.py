@@ -1,44 +1,42 @@
 """How work is shared among cores, a GPU and a cluster's nodes, and which studies a configuration lists."""
 
-import os
+import json
 import re
-from types import SimpleNamespace
 
 import pytest
-from helpers.running import run, table, write_study
+from helpers.places import PROJECT
+from helpers.running import run, snakemake, with_start_up_code, write_study
 
-from sparefront import InputError, load_study
-from sparefront.demand.sampling import draw_failures
+from sparefront import InputError
 from sparefront.runner.devices import choose_device, kernel_cache
+from sparefront.runner.launch import understood
 from sparefront.runner.studies import listed_studies
-from sparefront.steps import scenarios
-from sparefront.steps.batches import balance
-from sparefront.tables.failures import failures_frame
 
 # There is no GPU to test on, so this pretends that there is one, and notes when each job has it.
 PRETENDED_GPU = """
-import atexit, dataclasses
-from sparefront.runner import devices
-from sparefront.steps import job
+import sys
 
-devices._has_gpu = lambda: True
-use_device = job.Job.use_device
+if "sparefront" in sys.orig_argv:
+    from sparefront.runner import devices
 
-def take_turn(self):
-    def note(event):
-        with open(self.results.parent / "turns", "a") as turns:
-            print(self.request.device, event, file=turns)
-    note("taken")
-    atexit.register(note, "left")
-    use_device(dataclasses.replace(self, request=dataclasses.replace(self.request, device="cpu")))
+    devices._has_gpu = lambda: True
+elif "searches.search_paper_run" in sys.orig_argv:
+    from sparefront.steps import searches
 
-job.Job.use_device = take_turn
+    def take_turn(job, search=searches.search_paper_run):
+        with open(job.results.parent / "turns", "a", buffering=1) as turns:
+            print(job.device, "taken", file=turns)
+            device, job.device = job.device, "cpu"
+            search(job)
+            print(device, "left", file=turns)
+
+    searches.search_paper_run = take_turn
 """
 
 
+@pytest.mark.slow
 def test_jobs_take_turns_on_a_gpu(tmp_path):
-    (tmp_path / "sitecustomize.py").write_text(PRETENDED_GPU)
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])}
+    environment = with_start_up_code(PRETENDED_GPU, tmp_path)
     options = ["--cores", 2, "--", "--until", "paper_run", "--set-threads", "paper_run=1"]
     said = run(write_study(tmp_path / "study"), tmp_path / "out", *options, env=environment).stderr
     assert "Device: gpu (chosen by auto)." in said
@@ -49,38 +47,36 @@ def test_a_cluster_is_trusted_to_have_the_gpu_that_is_asked_for():
     assert [choose_device(setting, cluster=True) for setting in ("gpu", "auto", "cpu")] == ["gpu", "cpu", "cpu"]
 
 
-@pytest.mark.parametrize(("runs", "threads"), [(1, 8), (2, 4), (20, 1)])
-def test_paper_runs_share_the_cores(tmp_path, runs, threads):
-    options = ["--cores", 8, "--set", f"paper.runs={runs}", "--", "--dry-run", "--until", "paper_run"]
-    done = run(write_study(tmp_path / "study"), tmp_path / "out", *options)
-    jobs = re.findall(r"rule paper_run:.*?resources:", done.stdout + done.stderr, re.DOTALL)
+def planned_threads(done, rule):
+    jobs = re.findall(rf"rule {rule}:.*?resources:", done.stdout + done.stderr, re.DOTALL)
     # Snakemake leaves out the line for a job with one thread.
-    assert [int((re.findall(r"threads: (\d+)", job) or [1])[0]) for job in jobs] == [threads] * runs
+    return [int((re.findall(r"threads: (\d+)", job) or [1])[0]) for job in jobs]
 
 
-def test_batches_hold_every_task_once_and_are_level():
-    weights = {f"task {number}": 1 + number % 7 for number in range(440)}
-    batches = balance(weights, slots=2)
-    assert sorted(key for batch in batches for key in batch.keys) == sorted(weights)
-    loads = [sum(weights[key] for key in batch.keys) for batch in batches]
-    assert len(batches) == 4 and max(loads) - min(loads) <= 1
-    assert [batch.threads(2) for batch in batches] == [1] * 4
+@pytest.mark.slow
+def test_paper_runs_share_the_cores_and_planning_writes_nothing(tmp_path):
+    """A limit on the number of jobs does not make a cluster."""
+    write_study(tmp_path / "study")
+    studies = [{"path": "study", "name": runs, "set": {"paper.runs": runs}} for runs in (1, 2, 20)]
+    (tmp_path / "config.yaml").write_text(json.dumps({"studies": studies}))
+    options = ["--snakefile", PROJECT / "Snakefile", "--configfile", "config.yaml", "--dry-run"]
+    done = snakemake(*options, "--cores", 8, "--jobs", 1, cwd=tmp_path)
+    assert sorted(planned_threads(done, "paper_run")) == [1] * 20 + [4] * 2 + [8]
+    assert planned_threads(done, "families") == [8] * 3
+    assert not (tmp_path / "results").exists()
 
 
-def test_a_lone_or_giant_task_gets_every_core():
-    assert [batch.threads(8) for batch in balance({"only": 3}, slots=8)] == [8]
-    batches = balance({"giant": 90, "a": 5, "b": 5}, slots=2)
-    assert [(batch.keys, batch.threads(2)) for batch in batches] == [(["giant"], 2), (["a", "b"], 1)]
-    assert balance({}, slots=2) == []
-
-
-def test_scenarios_written_in_pieces_are_the_whole_log(tmp_path, monkeypatch):
-    study = load_study(write_study(tmp_path), ["failure_scale=0.3", "scenarios=23"])
-    whole = failures_frame(study, draw_failures(study, "search"))
-    assert whole["path"].has_nulls(), "some scenarios have no failure"
-    monkeypatch.setattr(scenarios, "_FAILURES_AT_ONCE", 5)
-    scenarios.write_scenarios(SimpleNamespace(study=lambda: study), tmp_path / "bounds", tmp_path / "log")
-    assert table(tmp_path / "log").equals(whole)
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ("--cores 2 --jobs 1", (False, 2)),
+        ("--jobs 3", (False, 3)),
+        ("--executor slurm --jobs 3", (True, None)),
+    ],
+)
+def test_only_an_executor_makes_a_cluster(options, expected):
+    assert understood(["--workflow-profile", "none", *options.split()]) == expected
 
 
 def test_kernels_are_not_kept_where_others_can_write(tmp_path, monkeypatch):

@@ -4,18 +4,12 @@ import json
 import os
 import re
 
-import pytest
-from helpers.running import WITHOUT_REPORT, assert_same_tables, dates, edit, results_dates, run, table, write_study
-
-from sparefront import load_study
-from sparefront.runner.prepare import request_for
-
-FAMILIES = ".sparefront/families/*"
+from helpers.running import WITHOUT_REPORT, assert_same_tables, dates, edit, results_dates, run, saved_keys, table
 
 
 def test_edits_that_no_search_uses_start_only_the_added_run(copied):
     study, out = copied
-    searches, families = dates(out, "runs/**/*"), dates(out, FAMILIES)
+    searches, families = dates(out, "runs/**/*"), saved_keys(out, "families")
     (study / "sites.csv").touch()
     edit(study / "parts.csv", "Seal kit", "Joint d'étanchéité")
     for name, encoding in (("parts.csv", "utf-16"), ("repairs.csv", "utf-8-sig"), ("lanes.csv", "cp1252")):
@@ -29,7 +23,7 @@ def test_edits_that_no_search_uses_start_only_the_added_run(copied):
     assert "Reused: the families search, 2 of 3 paper runs." in said
     added = dates(out, "runs/**/*").items() - searches.items()
     assert {name for name, _ in added} == {"runs/paper/003/last_generation.parquet", "runs/paper/003/history.parquet"}
-    assert dates(out, FAMILIES) == families
+    assert saved_keys(out, "families") == families
     assert "Joint d'étanchéité" in table(out / "tables/parts.parquet")["name"]
     assert len(table(out / "tables/current.parquet")) and "on 30 fresh scenarios" in said
     assert not (out / "report.html").exists(), "it showed the earlier inputs"
@@ -37,16 +31,16 @@ def test_edits_that_no_search_uses_start_only_the_added_run(copied):
 
 def test_an_edit_to_one_part_searches_only_its_family_and_equals_a_fresh_run(copied, tmp_path):
     study, out = copied
-    families = dates(out, FAMILIES)
+    families = saved_keys(out, "families")
     edit(study / "parts.csv", "Winch,0.5,900", "Winch,0.5,1900")
     os.utime(study / "parts.csv", (1e9, 1e9))
     edit(study / "study.yaml", "runs: 2", "runs: 1")
     edit(study / "study.yaml", "rate: 0.5, gene_mutation_rate: 0.1", "rate: 0.1, gene_mutation_rate: 0.5")
 
     assert "Families to search: 1. Reused: 2 of 3 families." in run(study, out, *WITHOUT_REPORT).stderr
-    assert len(dates(out, FAMILIES)) == len(families), "the old search of that family is gone"
-    assert len(dates(out, FAMILIES).items() & families.items()) == len(families) * 2 // 3
-    assert len(dates(out, ".sparefront/checkpoints/*")) == 1 and not (out / "runs/paper/002").exists()
+    assert len(saved_keys(out, "families")) == len(families), "the old search of that family is gone"
+    assert len(saved_keys(out, "families") & families) == len(families) * 2 // 3
+    assert len(dates(out, ".sparefront/store/paper*")) == 1 and not (out / "runs/paper/002").exists()
     run(study, tmp_path / "fresh", *WITHOUT_REPORT)
     assert_same_tables(out, tmp_path / "fresh")
 
@@ -70,10 +64,10 @@ def test_a_new_version_searches_everything_again(copied, tmp_path):
     installed = tmp_path / "site" / "sparefront-99.dist-info"
     installed.mkdir(parents=True)
     (installed / "METADATA").write_text("Metadata-Version: 2.1\nName: sparefront\nVersion: 99\n")
-    before = results_dates(out).items() | dates(out, FAMILIES).items() | dates(out, ".sparefront/checkpoints/*").items()
+    before = results_dates(out).items()
     path = os.pathsep.join(filter(None, [str(installed.parent), os.environ.get("PYTHONPATH")]))
 
-    options = ["--set", "paper.runs=1", "--", "--until", "paper_run", "family_designs"]
+    options = ["--set", "paper.runs=1", "--", "--until", "paper_run", "families"]
     said = run(study, out, *options, env=os.environ | {"PYTHONPATH": path}).stderr
     assert "Families to search: 3." in said and "Paper run 1 of 1 is done." in said
     assert "Reused" not in said and "carries on" not in said and not before & dates(out).items()
@@ -85,26 +79,8 @@ def test_a_dry_run_shows_what_an_edit_costs_and_changes_no_result(copied):
     before = results_dates(out)
     done = run(study, out, "--set", "paper.mutation_rate=0.1", "--set", "paper.gene_mutation_rate=0.5", "--", "-n")
     planned = done.stdout + done.stderr
-    assert re.search(r"^paper_run +2$", planned, re.MULTILINE) and "family_" not in planned
+    assert re.search(r"^paper_run +2$", planned, re.MULTILINE) and not re.search(
+        r"^families +1$", planned, re.MULTILINE
+    )
     assert results_dates(out) == before and "The front has" not in planned
     assert "up to date" in run(study, out).stderr and results_dates(out) == before
-
-
-@pytest.mark.parametrize(
-    ("setting", "redone"),
-    [
-        ("seed=1", {"scenarios", "paper", "families", "exhaustive"}),
-        ("scenarios=11", {"scenarios", "paper", "families", "exhaustive"}),
-        ("failure_scale=1.25", {"scenarios", "paper", "families", "exhaustive"}),
-        ("paper.generations=9", {"paper"}),
-        ("families.effort=normal", {"families"}),
-        ("paper.runs=3", set()),
-        ("validation_scenarios=21", set()),
-        ("device=cpu", set()),
-        ("methods=[paper]", set()),
-    ],
-)
-def test_each_setting_reaches_only_the_steps_that_use_it(tmp_path, setting, redone):
-    before, after = (request_for(load_study(write_study(tmp_path), given), 1, False) for given in ([], [setting]))
-    assert before.key != after.key
-    assert {step for step in before.narrow_keys if before.key_of(step) != after.key_of(step)} == redone

@@ -8,8 +8,9 @@ from importlib.metadata import version
 import numpy as np
 import polars as pl
 import pytest
+from helpers.places import PROJECT
 from helpers.running import (
-    PROJECT,
+    assert_all_have_receipts,
     dates,
     edit,
     results_dates,
@@ -24,6 +25,8 @@ from polars.testing import assert_frame_equal
 import sparefront as package
 from sparefront.model.figures import FIGURES
 
+pytestmark = pytest.mark.slow
+
 
 def unbeaten(points):
     points = set(points)
@@ -36,8 +39,20 @@ def points(frame):
 
 def test_every_result_is_there_with_its_format(finished):
     out = finished / "out"
-    tables = ["bounds", "scenarios", "run_fronts", "hypervolume", "merged_fronts", "front", "plans", "tables/parts"]
+    tables = [
+        "bounds",
+        "demand",
+        "scenarios",
+        "run_fronts",
+        "hypervolume",
+        "merged_fronts",
+        "front",
+        "plans",
+        "tables/parts",
+    ]
     files = set(results_dates(out))
+    assert_all_have_receipts(out)
+    assert not files & {"backtest.parquet", "purchase_front.parquet"}
     assert files >= {*(f"{name}.parquet" for name in tables), "report.html", "results.xlsx"}
     assert {name.rpartition(".")[2] for name in files if name.startswith("figures/")} == {"png", "svg"}
     for name in (name for name in files if name.endswith(".parquet")):
@@ -174,3 +189,8 @@ def test_plain_snakemake_lints_reports_and_has_nothing_to_redo(copied):
     assert "Nothing to be done" in snakemake(*options, "--cores", 1, cwd=root).stderr
     snakemake(*options, "--report", "workflow.html", cwd=root)
     assert "front.png" in (root / "workflow.html").read_text()
+
+    # Snakemake has no record here of the params that these results were made with.
+    edit(study / "parts.csv", "Winch,0.5,900", "Winch,0.5,1900")
+    planned = snakemake(*options, "--dry-run", cwd=root).stdout
+    assert all(f"rule {rule}:" in planned for rule in ("clear", "families", "paper_run", "validate_front", "documents"))

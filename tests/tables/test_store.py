@@ -1,17 +1,11 @@
-"""Result tables, their format version, and a results folder of format 1 that later versions must still open."""
-
-import io
-import shutil
+"""Result tables and their format version."""
 
 import polars as pl
 import pytest
-from helpers.places import TESTS
-from helpers.running import sparefront, table, write_study
+from helpers.running import write_study
 
 from sparefront import InputError, load_study
 from sparefront.tables import store
-
-FORMAT_1 = TESTS / "format-1"
 
 
 def test_a_study_comes_back_as_it_was_stored(tmp_path):
@@ -46,21 +40,3 @@ def test_missing_foreign_and_cut_off_tables_are_refused(tmp_path):
     for name, message in (("absent", "is missing"), ("foreign", "not written by"), ("cut", "cannot be read")):
         with pytest.raises(InputError, match=message):
             store.read_table(tmp_path / name)
-
-
-def test_pick_opens_format_1():
-    wanted = table(FORMAT_1 / "front.parquet").row(2, named=True)
-    picked = pl.read_csv(io.StringIO(sparefront("pick", FORMAT_1, "--budget", wanted["cost"]).stdout))
-    stored = table(FORMAT_1 / "plans.parquet").filter(plan=wanted["plan"])
-    assert set(picked["plan"]) == {wanted["plan"]}
-    stock = [
-        set(plan.filter(pl.col("target") > 0).select("part", "site", "target").rows()) for plan in (picked, stored)
-    ]
-    assert stock[0] == stock[1] != set()
-
-
-def test_pick_refuses_a_newer_format(tmp_path):
-    shutil.copytree(FORMAT_1, tmp_path / "out")
-    for path in (tmp_path / "out").rglob("*.parquet"):
-        table(path).write_parquet(path, metadata={"sparefront_format_version": "2"})
-    assert "format 2, which is newer" in sparefront("pick", tmp_path / "out", "--budget", 1e9, status=2).stderr

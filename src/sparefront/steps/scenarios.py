@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from sparefront.demand.bounds import stock_bounds
+from sparefront.demand.bounds import stock_bounds, top_bounds
 from sparefront.demand.sampling import draw_failures
 from sparefront.demand.summary import demand_frame
 from sparefront.model.failures import Failures
@@ -21,7 +21,10 @@ _FAILURES_AT_ONCE = 1_000_000
 
 def write_scenarios(job: Job) -> None:
     study = job.study()
-    job.write("bounds.parquet", pl.DataFrame({"part": study.parts, "bound": stock_bounds(study)})[study.spares])
+    bounds = {"part": study.parts, "bound": stock_bounds(study)}
+    if study.orders_in_batches.any():
+        bounds["top_bound"] = top_bounds(study)
+    job.write("bounds.parquet", pl.DataFrame(bounds)[study.spares])
     job.write("demand.parquet", demand_frame(study))
     write_pieces(_pieces(study, draw_failures(study, "search")), job.results / "scenarios.parquet")
 
