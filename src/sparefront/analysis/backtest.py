@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from sparefront.analysis.details import tallies_of
-from sparefront.demand.records import DAYS_A_YEAR, covered_periods, day_number
+from sparefront.demand.periods import DAYS_A_YEAR, days_counted
 from sparefront.demand.replay import replay
 from sparefront.model.failures import Failures
 from sparefront.model.figures import fill_rate
@@ -40,13 +40,6 @@ def backtest_tables(study: Study, validated: pl.DataFrame, plans: Plans) -> dict
         "backtest": backtest.fill_nan(None),
         "backtest_by_part": by_part.join(demand, "part", maintain_order="left"),
     }
-
-
-def days_counted(study: Study) -> int:
-    """The days that the history covers from `history.backtest_from` on."""
-    start, end = covered_periods(study)
-    counted_from = study.settings.history.backtest_from
-    return int((end - start.clip(day_number(counted_from) if counted_from else None)).clip(0).sum())
 
 
 def _furthest(study: Study, names: pl.Series, plans: Plans, promised: Reals, realised: Reals) -> pl.DataFrame:

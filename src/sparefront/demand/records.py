@@ -6,11 +6,11 @@ from datetime import date
 import numpy as np
 import polars as pl
 
+from sparefront.demand.periods import day_numbers
 from sparefront.model.build import numbers, table_rates
 from sparefront.model.study import Study
 from sparefront.model.units import Flags, Ints, Reals
 
-DAYS_A_YEAR = 365
 UNKNOWN_BASE = -1
 _DECIMALS = 9  # 0.1 + 0.2 units, less a return of 0.3, leave nothing
 
@@ -38,34 +38,6 @@ class Records:
         """[record] n, the least number of failures for which ceil(n x divisor) >= units."""
         divided = np.floor(((self.units - 1) / np.nan_to_num(self.divisor, nan=1)).round(_DECIMALS)) + 1
         return np.where(self.is_divided, divided, 1).astype(np.int64)
-
-
-def day_number(day: date) -> int:
-    return (day - date(1970, 1, 1)).days
-
-
-def day_numbers(days: pl.Series) -> Ints:
-    return days.to_physical().to_numpy().astype(np.int64)
-
-
-def covered_periods(study: Study, before: date | None = None) -> tuple[Ints, Ints]:
-    """[period] the first day of each period that the history covers, and the day after its last.
-
-    With `before`, a period whose total includes that day is left out, while a span of dated movements is cut short.
-    """
-    periods = study.tables["periods"].sort("date")
-    start, end = day_numbers(periods["date"]), day_numbers(periods["until"]) + 1
-    if before is None:
-        return start, end
-    if not is_by_periods(study):
-        end = np.minimum(end, day_number(before))
-    kept = (start < end) & (end <= day_number(before))
-    return start[kept], end[kept]
-
-
-def is_by_periods(study: Study) -> bool:
-    """Whether the history holds totals of periods, and not dated movements."""
-    return study.tables["history"]["until"].is_not_null().any()
 
 
 def spread_of_failures(study: Study, by_shares: bool = True) -> Reals:

@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from sparefront.demand.periods import covered_periods, day_number
 from sparefront.demand.records import (
     UNKNOWN_BASE,
     Records,
     by_part,
-    covered_periods,
-    day_number,
     history_records,
     records_equipment,
     spread_of_failures,

@@ -13,16 +13,17 @@ from scipy.special import ndtr, ndtri
 
 from sparefront.demand.fitting.likelihood import sample_of
 from sparefront.demand.fitting.one_store import promised, realised
-from sparefront.demand.records import DAYS_A_YEAR
+from sparefront.demand.periods import DAYS_A_YEAR
 from sparefront.model.units import Ints, Reals
 
 _FILL_RATES = (0.75, 0.87, 0.94, 0.975, 0.99, 0.996)  # of the plans that are tried
 _GRID = 128  # stock levels a part
 _KNOTS = (-1.3, 0, 1.3, 2.6)  # about the lots' quantiles of 10%, 50%, 90% and 99.5%
-_DOUBT = np.array([0.1, 0.3, 0.4, 0.15])  # the prior's standard deviations, in the order of `Correction`
-_MOST_DEVIATIONS = 3
+_DOUBT = np.array([0.1, 0.25, 0.35, 0.15])  # the prior's standard deviations, in the order of `Correction`
+_MOST_DEVIATIONS = 2.5
 _YEAR_TO_YEAR = 0.07  # the share by which waiting may miss its promise, however many parts there are
 _ERROR_OF_WAITING_AND_MISSES = (0.75, 1.5)  # waiting is what plans are chosen by, so it counts for more
+_LEAST_UNITS = 0.84  # the share of the mean lot that a correction must leave
 _ROUNDS = 2
 _NUDGE = 0.4  # of the prior's standard deviation, for the slopes
 
@@ -71,7 +72,8 @@ class _Store:
     def __init__(self, trial: Trial) -> None:
         self.trial, self.days = trial, trial.counted[1] - trial.counted[0]
         starts = np.append(0, trial.ends[:-1])
-        mean = np.einsum("pb,b->p", trial.chance, (starts + 1 + trial.ends) / 2)
+        self.middle = (starts + 1 + trial.ends) / 2
+        self.mean_lot = mean = np.einsum("pb,b->p", trial.chance, self.middle)
         large = trial.ends[(trial.chance.cumsum(axis=1) < 0.99).sum(axis=1)]
         pipeline = trial.rate * trial.lead_days / DAYS_A_YEAR
         reach = large + mean * (pipeline + 4 * np.sqrt(2 * pipeline + (trial.cv * pipeline) ** 2))
@@ -110,6 +112,14 @@ class _Store:
         rows = np.arange(len(self.parts))
         fill_rates = np.maximum.accumulate([1 - missed[rows, plan(w)].sum() / self.demands.sum() for w in worths])
         return np.array([plan(w) for w in np.exp(np.interp(_FILL_RATES, fill_rates, np.log(worths)))])
+
+    def keeps_the_units(self, correction: Correction) -> bool:
+        """Whether the mean lots stay near those without it, or near those that came. Costs depend on them."""
+        trial = self.trial
+        corrected = np.einsum("pb,b->p", correction.of_lots(trial.chance[self.parts]), self.middle)
+        came = (trial.units / self.mean_lot[trial.part])[self.is_counted].mean()
+        ratio = np.average(corrected / self.mean_lot[self.parts], weights=self.demands)
+        return bool(_LEAST_UNITS * min(came, 1) <= ratio <= max(came, 1) / _LEAST_UNITS)
 
     def outcome(self, level: Ints) -> tuple[Reals, Reals]:
         """[part] the days waited and the demands not filled at once, in the days counted."""
@@ -153,4 +163,7 @@ def calibrate(trial: Trial) -> Correction:
         curvature = np.einsum("km,lm->kl", scaled, scaled) + np.eye(len(_DOUBT))
         deviations += np.linalg.solve(curvature, np.einsum("km,m->k", scaled, gap) - deviations)
         deviations = deviations.clip(-_MOST_DEVIATIONS, _MOST_DEVIATIONS)
-    return Correction(*deviations * _DOUBT)
+    for share in np.linspace(1, 0, 11):
+        if store.keeps_the_units(correction := Correction(*share * deviations * _DOUBT)):
+            break
+    return correction

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sparefront.demand.records import DAYS_A_YEAR, Records, covered_periods, is_by_periods
+from sparefront.demand.periods import DAYS_A_YEAR, reporting_periods, steps_of
+from sparefront.demand.records import Records
 from sparefront.model.study import Study
 from sparefront.model.units import Flags, Ints, Reals
 
@@ -29,9 +30,7 @@ class Counts:
 
 def count_failures(study: Study, records: Records) -> Counts:
     """Of the records before `history.backtest_from`."""
-    start, end = covered_periods(study, study.settings.history.backtest_from)
-    if not is_by_periods(study):
-        start, end = calendar_periods(start, end)
+    start, end = reporting_periods(study, study.settings.history.backtest_from)
     step = steps_of(len(start), MOST_STEPS)
     days = np.bincount(step, end - start)
     middle = np.bincount(step, (end - start) * ((start + end) / 2 - end.max(initial=0))) / days
@@ -45,23 +44,3 @@ def count_failures(study: Study, records: Records) -> Counts:
     ceiling[records.part[~is_total]] = np.inf
     edges = np.append(start[np.unique(step, return_index=True)[1]], end[-1:])
     return Counts(failures, days / DAYS_A_YEAR, edges, middle / DAYS_A_YEAR, ceiling)
-
-
-def steps_of(periods: int, most_steps: int) -> Ints:
-    """[period] its step. Each step holds as many periods as the next, but for the oldest."""
-    from_the_end = np.arange(periods)[::-1] // max(-(-periods // most_steps), 1)
-    return from_the_end.max(initial=0) - from_the_end
-
-
-def calendar_periods(start: Ints, end: Ints) -> tuple[Ints, Ints]:
-    """Spans of days, cut into calendar months, or into weeks if they hold less than a year."""
-    if not len(start):
-        return start, end
-    if (end - start).sum() < DAYS_A_YEAR:
-        cuts = np.arange(end[-1], start[0], -7)
-    else:
-        first, last = np.array([start[0], end[-1]], "datetime64[D]").astype("datetime64[M]")
-        cuts = np.arange(first, last + 1).astype("datetime64[D]").astype(np.int64)
-    edges = np.unique(np.concatenate([start, end, cuts[cuts > start[0]]]))
-    is_covered = edges[:-1] < end[np.searchsorted(start, edges[:-1], "right") - 1]
-    return edges[:-1][is_covered], edges[1:][is_covered]

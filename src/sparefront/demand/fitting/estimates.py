@@ -10,12 +10,11 @@ from sparefront.demand.fitting.likeness import like_parts
 from sparefront.demand.fitting.lots import SeenLots, fit_lots
 from sparefront.demand.fitting.rates import fit_rates, updated_belief
 from sparefront.demand.fitting.shares import fit_shares
+from sparefront.demand.periods import DAYS_A_YEAR, is_by_periods
 from sparefront.demand.records import (
-    DAYS_A_YEAR,
     Records,
     by_part,
     history_records,
-    is_by_periods,
     records_equipment,
     spread_of_failures,
     stated_divisor,
