@@ -121,21 +121,34 @@ def pick(
     max_investment: Annotated[
         float | None, typer.Option(metavar="X", help="The least downtime for at most this sum in stock and resources.")
     ] = None,
+    max_purchase: Annotated[
+        float | None, typer.Option(metavar="X", help="The least downtime for at most this much new money.")
+    ] = None,
     max_downtime: Annotated[
         float | None, typer.Option(metavar="X", help="The cheapest plan with at most this downtime.")
     ] = None,
     availability: Annotated[
         float | None, typer.Option(metavar="X", help="The cheapest plan with at least this availability, such as 0.95.")
     ] = None,
-    plan: Annotated[str | None, typer.Option(metavar="NAME", help="The plan of this name.")] = None,
+    base_availability: Annotated[
+        float | None, typer.Option(metavar="X", help="The cheapest plan on which every base has this availability.")
+    ] = None,
+    fill_rate: Annotated[
+        float | None, typer.Option(metavar="X", help="The cheapest plan that meets this share of demands at once.")
+    ] = None,
+    plan: Annotated[str | None, typer.Option(metavar="NAME", help="The plan of this name, or 'current'.")] = None,
+    buy_list: Annotated[
+        bool, typer.Option("--buy-list", help="Print what to move, what to buy and what is left over instead.")
+    ] = False,
 ) -> None:
-    """Print one plan of the front as CSV.
+    """Print one plan, or its buy list, as CSV.
 
-    Give exactly one of the options.
+    Give exactly one limit, or --plan.
     """
     from sparefront.commands.pick import pick
 
-    pick(results, budget, max_investment, max_downtime, availability, plan)
+    limits = {"max_purchase": max_purchase, "base_availability": base_availability, "fill_rate": fill_rate}
+    pick(results, budget, max_investment, max_downtime, availability, plan, buy_list=buy_list, **limits)
 
 
 @app.command()
@@ -144,11 +157,14 @@ def explain(
     plan: Annotated[str, typer.Option(metavar="NAME", help="A plan of the results, or 'current'.")],
     against: Annotated[str | None, typer.Option(metavar="NAME", help="Show what changes from this plan.")] = None,
     workbook: Annotated[Path | None, typer.Option(metavar="FILE", help="Save every row in a new .xlsx.")] = None,
+    part: Annotated[
+        str | None, typer.Option(metavar="ID", help="Show why this part has its repair level, with the break-evens.")
+    ] = None,
 ) -> None:
-    """Work out one plan's drivers, best changes of one unit, and risks."""
+    """Work out one plan's buy list, drivers, best changes of one unit and risks, or why a part has its level."""
     from sparefront.commands.explain import explain
 
-    explain(results, plan, against, workbook)
+    explain(results, plan, against, workbook, part=part)
 
 
 def main() -> None:

@@ -4,18 +4,15 @@ import numpy as np
 import polars as pl
 import pytest
 from helpers.generated import random_plans, random_study
-from helpers.reported import BENCH, DEPOT, HUB, MARKUP, NORTH, PRICES, SOUTH, awkward_study, plan_rows
+from helpers.reported import DEPOT, MARKUP, NORTH, PRICES, SOUTH, awkward_study, plan_rows
 
 from sparefront.analysis import effort
 from sparefront.analysis import unit_changes as changes_module
-from sparefront.analysis.contents import differences, resource_list
-from sparefront.analysis.drivers import driver_tables
-from sparefront.analysis.marks import against_current, compared_pairs, mark_plans
 from sparefront.analysis.risk import risk_tables
 from sparefront.analysis.unit_changes import unit_changes
 from sparefront.analysis.validation import validate
 from sparefront.demand.sampling import draw_failures
-from sparefront.model.figures import COSTS, FIGURES
+from sparefront.model.figures import FIGURES
 from sparefront.model.plans import Plans
 from sparefront.simulation.evaluator import Evaluator
 from sparefront.tables.plans import read_plans
@@ -37,41 +34,11 @@ def evaluated(study, plans, by=()):
     return Evaluator(study, draw_failures(study, "validation"), by).figures(plans)
 
 
-def drivers(study, names, plans):
-    return driver_tables(study, validate(study, names, plans), plans)
-
-
 def changed(study, plan, part, site, target, reorder):
     plan = plan[[0]]
     place = 0, study.parts.index(part), study.sites.index(site)
     plan.target[place], plan.reorder[place] = target, reorder
     return plan
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_drivers_add_up_to_the_totals(seed):
-    study, plans = case(seed)
-    totals, tables = evaluated(study, plans), drivers(study, NAMES, plans)
-
-    def summed(table, column):
-        return np.array([tables[table].filter(plan=name)[column].sum() for name in NAMES])
-
-    for axis in ("part", "base", "equipment"):
-        for figure in ("downtime", "down_days"):
-            assert summed(f"drivers_by_{axis}", figure) == close(totals[figure])
-    for kind in COSTS:
-        assert summed("drivers_by_part", kind) == close(totals[kind])
-    resources = summed("resources", "cost")
-    assert summed("drivers_by_part", "investment") + resources == close(totals["investment"])
-    assert summed("drivers_by_part", "cost") + study.settings.capital_charge * resources == close(totals["cost"])
-
-
-def test_downtime_goes_to_the_one_part_and_base_without_stock():
-    study = awkward_study()
-    plan = read_plans(study, pl.DataFrame(plan_rows("a", {NORTH: 20, SOUTH: 20}, "3", DEPOT)))[1]
-    tables = drivers(study, ["a"], changed(study, plan, "00123", SOUTH, 0, -1))
-    assert tables["drivers_by_part"].filter(pl.col("downtime") > 0)["part"].to_list() == ["00123"]
-    assert tables["drivers_by_base"].filter(pl.col("downtime") > 0)["base"].to_list() == [SOUTH]
 
 
 def assert_changes_are_evaluations(study, plans, table):
@@ -149,54 +116,6 @@ def test_risks_are_those_of_the_scenarios_and_of_the_scaled_study(seed):
         expected = evaluated(random_study(seed, validation_scenarios=11, failure_scale=scale), plans)
         for figure in FIGURES:
             assert scaled.filter(failure_scale=scale)[figure].to_numpy() == close(expected[figure])
-
-
-def test_differences_and_resources_of_two_plans():
-    study = awkward_study()
-    rows = plan_rows("a", {NORTH: 1}, "3", DEPOT) + plan_rows("b", {NORTH: 1, HUB: 2}, "1", HUB)
-    names, plans = read_plans(study, pl.DataFrame(rows))
-    found = differences(study, names, plans, [("a", "b")])
-    suppliers = found.filter(change="supplier").select("site", "from_supplier", "to_supplier")
-    assert suppliers.rows() == [(SOUTH, DEPOT, HUB), (HUB, None, DEPOT)]
-    assert found.filter(change="level").select("part", "from_level", "to_level").rows() == [(MARKUP, "3", "1")]
-    stock = found.filter(change="stock").select("part", "site", "from_target", "to_target", "value_change")
-    assert set(stock.rows()) == {(part, HUB, 0, 2, 2 * price) for part, price in PRICES.items()}
-    assert resource_list(study, names, plans).rows() == [
-        ("a", BENCH, DEPOT, 200, [MARKUP]),
-        ("b", BENCH, NORTH, 300, [MARKUP]),
-        ("b", BENCH, SOUTH, 300, [MARKUP]),
-    ]
-
-
-def figures(*rows):
-    schema = {"plan": pl.String, "cost": pl.Float64, "downtime": pl.Float64, "availability": pl.Float64}
-    return pl.DataFrame(list(rows), schema, orient="row").with_columns(investment=2 * pl.col("cost"))
-
-
-FRONT = figures(("a", 0, 900, 0.1), ("b", 10, 100, 0.9), ("c", 12, 20, 0.98), ("d", 20, 10, 0.99), ("e", 40, 0, 1))
-
-
-def test_the_balanced_plan_is_the_knee_of_the_plans_that_keep_the_fleet_up():
-    ends = {"cheapest": "a", "least downtime": "e"}
-    assert dict(mark_plans(FRONT, figures()).rows()) == ends | {"balanced": "c"}
-    steep = FRONT.with_columns(downtime=pl.Series([9000.0, 100, 20, 10, 0]))
-    assert dict(mark_plans(steep, figures()).rows())["balanced"] == "c"
-    assert dict(mark_plans(steep.with_columns(availability=None), figures()).rows())["balanced"] == "b"
-    assert mark_plans(FRONT[:1], figures())["plan"].to_list() == ["a"] * 3
-
-
-def test_the_current_plan_against_the_front():
-    current = figures(("current", 25, 50, 0.95))
-    marks = mark_plans(FRONT, current)
-    compared = against_current(FRONT, current, marks).select("mark", "plan", "cost_change", "downtime_change")
-    assert compared.rows() == [
-        ("current", "current", 0, 0),
-        ("same cost", "d", -5, -40),
-        ("same downtime", "c", -13, -30),
-    ]
-    assert compared_pairs(FRONT, marks) == [*(("current", n) for n in "acde"), ("a", "c"), ("c", "d"), ("d", "e")]
-    unbeaten = mark_plans(FRONT[1:4], figures(("current", 5, 5, 0.995)))
-    assert not {"same cost", "same downtime"} & set(unbeaten["mark"])
 
 
 def test_all_plans_are_examined_in_a_small_study_and_the_marked_ones_in_a_large(monkeypatch):

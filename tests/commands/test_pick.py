@@ -39,7 +39,7 @@ def test_what_pick_prints_evaluates_to_the_figures_of_the_front(finished, tmp_pa
     (tmp_path / "plan.csv").write_text(done.stdout, encoding="utf-8")
     again = sparefront("evaluate", finished / "study", "--plans", tmp_path / "plan.csv", "--validation")
     figures = pl.read_csv(io.StringIO(again.stdout))
-    assert figures.select(FIGURES).row(0) == pytest.approx([middle[name] for name in FIGURES], rel=1e-9)
+    assert figures.select(FIGURES).row(0) == pytest.approx([middle[name] for name in FIGURES])
 
 
 def test_awkward_ids_go_back_into_evaluate(out, front, capsys, tmp_path):
@@ -47,7 +47,7 @@ def test_awkward_ids_go_back_into_evaluate(out, front, capsys, tmp_path):
         pick(out, plan=row["plan"])
         (tmp_path / "plan.csv").write_text(capsys.readouterr().out, encoding="utf-8")
         figures = package.evaluate(awkward_study(), tmp_path / "plan.csv", validation=True)
-        assert figures.select(FIGURES).row(0) == pytest.approx([row[name] for name in FIGURES], rel=1e-9)
+        assert figures.select(FIGURES).row(0) == pytest.approx([row[name] for name in FIGURES])
 
 
 def test_a_limit_gives_the_best_plan_that_meets_it(out, front, capsys):

@@ -1,8 +1,6 @@
 """The page, driven in headless Chromium. Any console message or request for another file fails a test."""
 
 import csv
-import os
-import shutil
 from dataclasses import replace
 
 import fastexcel
@@ -11,6 +9,7 @@ import openpyxl
 import polars as pl
 import pytest
 from helpers.generated import random_plans, random_study, study_of
+from helpers.pages import bars, cells, saved
 from helpers.reported import (
     BENCH,
     DEPOT,
@@ -29,42 +28,14 @@ from helpers.reported import (
 )
 from helpers.running import table
 from helpers.searching import method_front
-from playwright.sync_api import sync_playwright
 from search.families.test_resources import sharing, workshop
 
 import sparefront
 from sparefront.analysis import effort
 from sparefront.model.plans import Plans
-from sparefront.report.wording import amount, percent
+from sparefront.report.wording import amount, figure_text
 
-
-@pytest.fixture(scope="module")
-def browser():
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if found is None:
-        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        stop("The page's tests need Chromium, and there is none on PATH.")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found)
-
-
-@pytest.fixture
-def visit(browser):
-    context, events = browser.new_context(offline=True), []
-
-    def open_page(out, width=1280, fragment=""):
-        page, address = context.new_page(), (out / "report.html").as_uri()
-        page.set_viewport_size({"width": width, "height": 900})
-        page.on("console", lambda message: events.append(message.text))
-        page.on("pageerror", events.append)
-        page.on("request", lambda request: request.url == address or events.append(request.url))
-        page.goto(address + fragment)
-        page.wait_for_selector("#figure-cost")
-        return page
-
-    yield open_page
-    context.close()
-    assert events == []
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -82,28 +53,11 @@ def front(out):
     return table(out / "front.parquet").rows(named=True)
 
 
-def cells(page, within):
-    script = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
-    return page.eval_on_selector_all(f"{within} tbody tr", script)
-
-
-def bars(page, within):
-    script = "rows => rows.map(row => [row.firstChild.textContent, Number(row.dataset.value)])"
-    return dict(page.eval_on_selector_all(f"{within} .bars > div", script))
-
-
-def saved(page, form, folder):
-    with page.expect_download() as download:
-        page.click(f"[data-save={form}]")
-    download.value.save_as(folder / download.value.suggested_filename)
-    return folder / download.value.suggested_filename
-
-
 def assert_shows(page, plan):
     assert page.text_content("#plan-name") == plan["plan"]
-    for figure in ("cost", "investment", "downtime", "availability"):
+    for figure in ("cost", "investment", "downtime", "availability", "fill_rate"):
         assert float(page.get_attribute(f"#figure-{figure}", "data-value")) == plan[figure]
-        assert page.text_content(f"#figure-{figure}") == (percent if figure == "availability" else amount)(plan[figure])
+        assert page.text_content(f"#figure-{figure}") == figure_text(figure, plan[figure])
 
 
 def test_a_click_on_the_chart_shows_that_plan(page, out, front):
@@ -161,6 +115,7 @@ def test_a_limit_chooses_as_pick_does(page, front):
         ("downtime", repr(front[2]["downtime"] - 1e-6), 3),
         ("availability", f"{100 * front[2]['availability'] - 1e-4:.6f}%", 2),
         ("availability", repr(front[1]["availability"]), 1),
+        ("fill_rate", repr(front[2]["fill_rate"]), 2),
     ]:
         page.fill(f"#limit-{figure}", text)
         assert_shows(page, front[number])
@@ -181,7 +136,7 @@ def test_the_stock_list_can_be_searched_sorted_and_saved(page, tmp_path):
     page.fill("#stock-list input", "ölFIL")
     assert [row[0] for row in cells(page, "#stock-list")] == [UMLAUT] * 4
     page.fill("#stock-list input", "=1+ depot")
-    with saved(page, "csv", tmp_path).open(encoding="utf-8-sig", newline="") as file:
+    with saved(page, "#stock-list", "csv", tmp_path).open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.reader(file))
     assert rows[1:] == [
         ["families-005", f"'{FORMULA}", f"'{NAMES[FORMULA]}", f"'{DEPOT}", "3", "0", "discard", "", "400", "1200"]
@@ -192,7 +147,7 @@ def test_a_list_saved_for_excel_holds_names_as_text_and_evaluates_to_the_plan(pa
     page.check("#whole-plan")
     for number in (0, 2, 4):
         page.fill("#slider", str(number))
-        path = saved(page, "xlsx", tmp_path)
+        path = saved(page, "#stock-list", "xlsx", tmp_path)
         assert {cell.data_type for row in openpyxl.load_workbook(path).active for cell in row} == {"s", "n"}
         rows = fastexcel.read_excel(path).load_sheet(0, dtypes="string").to_polars()
         assert dict(rows.select("part", "name").rows()) == {part: NAMES.get(part) for part in PARTS}

@@ -9,60 +9,68 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from sparefront.analysis.buy_list import buy_list
 from sparefront.analysis.contents import differences
 from sparefront.analysis.details import DETAILS
 from sparefront.analysis.drivers import driver_tables
-from sparefront.analysis.marks import CURRENT, current_plan
-from sparefront.analysis.risk import risk_tables
-from sparefront.analysis.unit_changes import unit_changes
-from sparefront.analysis.validation import validate
-from sparefront.commands.pick import named_plan
+from sparefront.analysis.findings import Findings
+from sparefront.commands.pick import named_plan, open_results
 from sparefront.errors import InputError
-from sparefront.model.plans import Plans
-from sparefront.model.study import Study
-from sparefront.report.sheet import Sheet
+from sparefront.report.sections.buy_list import buy_list_sheet
+from sparefront.report.sections.life import life_sheet, years_of
+from sparefront.report.sheet import Sheet, is_percentage
 from sparefront.report.sheets import plan_sheets
-from sparefront.report.wording import amount, downtime_unit, in_brief, percent
+from sparefront.report.wording import amount, in_brief, percent
 from sparefront.report.workbook import write_workbook
-from sparefront.runner.devices import kernel_cache
-from sparefront.simulation.device import use_device
-from sparefront.tables.plans import read_plans
-from sparefront.tables.store import read_study, scan_table
 
 _ROWS_SHOWN = 10
 _LISTS = ("Stock", "Repair levels")  # `pick` prints these
+_SHOWN_WHOLE = ("Drivers by base", "Cost by year")
 
 
-def explain(results: Path, plan: str, against: str | None, workbook: Path | None) -> None:
+def explain(results: Path, plan: str, against: str | None, workbook: Path | None, *, part: str | None = None) -> None:
+    """Prints the first rows of each analysis of a plan or, for a part, why it has its level."""
     if workbook and (workbook.exists() or workbook.suffix.lower() != ".xlsx"):
         raise InputError(f"--workbook {workbook}: name a file that ends in .xlsx and does not exist yet.")
-    study = read_study(results)
-    names = [plan] if against is None else [plan, against]
-    both = Plans.concatenate([_stored_plan(study, results, name) for name in names])
-    use_device(study.settings.device, cache=kernel_cache())
-    print(f"Evaluating on {study.settings.validation_scenarios:,} validation scenarios.", file=sys.stderr)
-    figures = validate(study, names, both)
-    tables = driver_tables(study, figures[:1], both[:1]) | risk_tables(study, figures[:1], both[:1])
-    tables["unit_changes"] = unit_changes(study, names[:1], both[:1])
-    tables["differences"] = differences(study, names, both, [(other, plan) for other in names[1:]])
-    sheets = plan_sheets(study, figures[:1], both[:1], tables)
+    if part is not None and against is not None:
+        raise InputError("--part shows one plan. Leave out --against.")
+    found = open_results(results)
+    names = [named_plan(found, name)["plan"] for name in (plan, against) if name is not None]
+    paragraphs, sheets = _of_plan(found, names)
 
     console = Console(width=None if sys.stdout.isatty() else 200, highlight=False)
-    for row in figures.drop(DETAILS).iter_rows(named=True):
-        console.print(Text(f"{row['plan']}: {in_brief(row, downtime_unit(study))}."), soft_wrap=True)
+    for paragraph in paragraphs:
+        console.print(Text(_printable(paragraph)), soft_wrap=True)
     for sheet in sheets:
-        if not sheet.name.startswith(_LISTS):
+        if len(sheet.table) and not sheet.name.startswith(_LISTS):
             _print_first_rows(sheet, console)
     if workbook:
         write_workbook(sheets, workbook)
         print(f"Every row is in {workbook}.", file=sys.stderr)
 
 
-def _stored_plan(study: Study, results: Path, name: str) -> Plans:
-    if name == CURRENT and (current := current_plan(study)) is not None:
-        return current
-    rows = scan_table(results / "plans.parquet").filter(pl.col("plan") == named_plan(results, name)["plan"])
-    return read_plans(study, rows.collect())[1]
+def _of_plan(found: Findings, names: list[str]) -> tuple[list[str], list[Sheet]]:
+    """Simulates the first plan afresh, so that it needs no stored analysis. A second name is the plan to compare."""
+    from sparefront.analysis.risk import risk_tables
+    from sparefront.analysis.unit_changes import unit_changes
+    from sparefront.analysis.validation import validate
+    from sparefront.runner.devices import kernel_cache
+    from sparefront.simulation.device import use_device
+
+    study, both = found.study, found.plans(names)
+    use_device(study.settings.device, cache=kernel_cache())
+    print(f"Evaluating on {study.settings.validation_scenarios:,} validation scenarios.", file=sys.stderr)
+    validated = validate(study, names, both)
+    figures, plan = validated[:1], both[:1]
+    tables = driver_tables(study, figures, plan) | risk_tables(study, figures, plan)
+    tables["unit_changes"] = unit_changes(study, names[:1], plan)
+    tables["differences"] = differences(study, names, both, [(other, names[0]) for other in names[1:]])
+    sheets = [buy_list_sheet(study, names[0], buy_list(study, plan))]
+    sheets += plan_sheets(study, figures.drop(DETAILS), plan, tables)
+    if study.settings.life_years:
+        sheets.append(life_sheet(study, years_of(study, figures, plan, tables["drivers_by_part"])))
+    rows = found.completed(validated.drop(DETAILS)).iter_rows(named=True)
+    return [f"{row['plan']}: {in_brief(study, row)}." for row in rows], sheets
 
 
 def _print_first_rows(sheet: Sheet, console: Console) -> None:
@@ -71,8 +79,12 @@ def _print_first_rows(sheet: Sheet, console: Console) -> None:
     if "Change" in rows.columns:
         by_kind = rows.partition_by("Change", as_dict=True, include_key=False)
         groups = {f"Changes of {kind} from {sheet.table['From plan'][0]}": own for (kind,), own in by_kind.items()}
+    elif "Action" in rows.columns:
+        by_action = rows.partition_by("Action", as_dict=True, include_key=False)
+        groups = {f"Buy list: {action}": own for (action,), own in by_action.items()}
     for heading, own in groups.items():
-        shown = own.head(_ROWS_SHOWN).select(column.name for column in own if not column.is_null().all())
+        shown = own if sheet.name in _SHOWN_WHOLE else own.head(_ROWS_SHOWN)
+        shown = shown.select(column.name for column in shown if not column.is_null().all())
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
         for column in shown:
             table.add_column(
@@ -86,7 +98,12 @@ def _print_first_rows(sheet: Sheet, console: Console) -> None:
 
 def _cell(heading: str, value: str | float | None) -> str:
     if value is None or isinstance(value, str):
-        return "".join(char if char.isprintable() else " " for char in value or "")
-    if heading.startswith("Share"):
+        return _printable(value or "")
+    if heading.startswith(("Share", "Shift")):
         return f"{value:.1%}"
-    return percent(value) if heading == "Availability" else amount(value)
+    return percent(value) if is_percentage(heading) else f"{value:,}" if isinstance(value, int) else amount(value)
+
+
+def _printable(text: str) -> str:
+    """Users' text cannot move the cursor or colour the terminal."""
+    return "".join(char if char.isprintable() else " " for char in text)

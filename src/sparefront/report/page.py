@@ -8,22 +8,20 @@ import polars as pl
 from jinja2 import Environment, StrictUndefined
 
 from sparefront.analysis.findings import Findings
-from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY
 from sparefront.report.answer import answer, scope, title
-from sparefront.report.payload import pack
+from sparefront.report.payload import pack, shown_figures
 from sparefront.report.sections import sections_of
-from sparefront.report.wording import LIMITS, MONEY, amount, downtime_unit, meanings
+from sparefront.report.wording import LIMITS, MONEY, amount, downtime_unit, has_repairs, meanings
 from sparefront.tables.atomic import write_bytes
 
 # They run as one module, in this order. The sections' scripts follow, and main.js comes last.
 _SCRIPTS = ("numbers", "data", "hooks", "elements", "saving", "axes", "charts", "analyses", "lists", "part")
 
 
-def write_page(found: Findings, plans: Plans, path: Path) -> None:
-    """`plans` are those of `found.figures`."""
-    study = found.study
+def write_page(found: Findings, path: Path) -> None:
+    study, plans = found.study, found.plans(found.figures["plan"].to_list())
     sections = sections_of(found)
     data = {name: section.data(found, plans) for name, section in sections.items()}
     templates = Environment(autoescape=True, undefined=StrictUndefined)
@@ -44,7 +42,12 @@ def write_page(found: Findings, plans: Plans, path: Path) -> None:
         title=title(study),
         scope=scope(study),
         answer=answer(found),
+        figures=shown_figures(found),
         meanings=meanings(study),
+        has_network=len(study.sites) > 1,
+        has_places=len(study.network.bases) > 1 or len(study.equipment) > 1,
+        has_repairs=has_repairs(study) or bool(study.resources),
+        has_indentures=study.depth.max() > 1,
         scenarios=f"{study.settings.scenarios:,}",
         methods=_methods(found),
         hypervolume=_hypervolume(found),
@@ -101,13 +104,27 @@ def _hypervolume(found: Findings) -> pl.DataFrame:
 
 
 def _settings(study: Study) -> pl.DataFrame:
-    rows = []
-    sections = {f"{method}.": own for method, own in study.settings if method in study.settings.methods}
-    for prefix, section in {"": study.settings, **sections}.items():
-        for key, value in section:
-            meaning = type(section).model_fields[key].description
-            if value == "auto" and key == "warmup_days":
-                value = f"auto ({study.warmup_hours / HOURS_A_DAY:g})"
-            if meaning and value != {}:
-                rows.append((prefix + key, ", ".join(value) if isinstance(value, tuple) else str(value), meaning))
+    """The settings that have a value and a bearing on this study, by the keys that a user types."""
+    settings, rows = study.settings, []
+    values = settings.model_dump(mode="json")
+    if settings.warmup_days == "auto":
+        values["warmup_days"] = f"auto ({study.warmup_hours / HOURS_A_DAY:g})"
+    if settings.life_years:
+        values["capital_charge"] = f"{study.capital_charge:.6g} (from life_years)"
+    else:
+        values["discount_rate"] = None
+    groups = {
+        f"{name}.": (getattr(settings, name), values[name]) for name in (*settings.methods, "history") if name in values
+    }
+    for prefix, (group, given) in {"": (settings, values), **groups}.items():
+        for name, field in type(group).model_fields.items():
+            key = field.alias or name
+            if field.description and (value := given.get(key)) not in (None, {}, []):
+                rows.append(
+                    (
+                        prefix + key,
+                        ", ".join(map(str, value)) if isinstance(value, list) else str(value),
+                        field.description,
+                    )
+                )
     return pl.DataFrame(rows, schema=["Setting", "Value", "Meaning"], orient="row")

@@ -9,10 +9,11 @@ import numpy as np
 import polars as pl
 
 from sparefront.analysis.choice import Row
+from sparefront.analysis.costs import running_kinds
 from sparefront.analysis.findings import Findings
 from sparefront.model.plans import Plans
 from sparefront.model.units import Reals
-from sparefront.report.wording import MONEY, downtime_unit, part_names, window
+from sparefront.report.wording import MONEY, bad_case, downtime_unit, main_figures, part_names, window
 
 _DRIVERS_A_PLAN = 60
 
@@ -21,21 +22,21 @@ def pack(found: Findings, plans: Plans, sections: dict[str, Any]) -> dict[str, s
     """`plans` are those of `found.figures`, and `sections` has each section's data by its name."""
     policies, cell_bytes = _policies(plans)
     study, network = found.study, found.study.network
-    described = {
-        name: plan | {"marks": found.marks.get(name, [])} for name, plan in _rows_by_plan(found.figures).items()
-    }
-    for plan, supplier in zip(described.values(), plans.supplier.tolist(), strict=True):
-        plan["supplier"] = supplier
+    described = _described(found, plans)
     part_number = {part: number for number, part in enumerate(study.parts)}
     _add_drivers(found, described)
     _add_what_ifs(found, described, part_number)
     part_lists = _add_resources(found, described, part_number)
     methods = found.result("merged_fronts").select("method", "cost", "downtime")
+    place = {name: number for number, name in enumerate(described)}
     data = {
         "window": window(study),
+        "bad_case": bad_case(study),
         "unit": downtime_unit(study),
         "money": MONEY,
-        "figures": ["cost", "investment", "downtime", *["availability"] * bool(study.fleet_size)],
+        "figures": list(shown_figures(found)),
+        "figure_names": main_figures(study),
+        "running_kinds": running_kinds(study),
         "capital_charge": study.capital_charge,
         "parts": study.parts,
         "names": part_names(study),
@@ -52,6 +53,7 @@ def pack(found: Findings, plans: Plans, sections: dict[str, Any]) -> dict[str, s
         "part_lists": part_lists,
         "methods": methods.rows_by_key("method", named=True),
         "front_size": len(found.front),
+        "purchase_front": [place[name] for name in found.purchase_front["plan"]],
         "plans": list(described.values()),
         "cell_bytes": cell_bytes,
         "sections": sections,
@@ -60,12 +62,26 @@ def pack(found: Findings, plans: Plans, sections: dict[str, Any]) -> dict[str, s
     return {"study_data": _encoded(text.encode()), "plan_data": _encoded(policies)}
 
 
+def shown_figures(found: Findings) -> dict[str, str]:
+    """The study's main figures, but for one that some plan lacks: without any demand there is no fill rate."""
+    return {figure: name for figure, name in main_figures(found.study).items() if not found.figures[figure].has_nulls()}
+
+
+def rounded(values: Reals, digits: int = 7) -> list[float]:
+    """To so many significant digits, which makes JSON half as long."""
+    return pl.Series(values, dtype=pl.Float64).round_sig_figs(digits).to_list()
+
+
 def _encoded(content: bytes) -> str:
-    return base64.b64encode(zlib.compress(content)).decode()
+    return base64.b64encode(zlib.compress(content, level=4)).decode()
 
 
-def _rows_by_plan(table: pl.DataFrame) -> dict[str, Row]:
-    return {row["plan"]: row for row in table.iter_rows(named=True)}
+def _described(found: Findings, plans: Plans) -> dict[str, Row]:
+    """By name, each plan's figures, the intervals of the main ones, its marks and its suppliers."""
+    ends = {f"{figure}_{end}" for figure in main_figures(found.study) for end in ("low", "high")}
+    kept = [name for name in found.figures.columns if name in ends or not name.endswith(("_low", "_high"))]
+    rows = zip(found.figures.select(kept).iter_rows(named=True), plans.supplier.tolist(), strict=True)
+    return {row["plan"]: row | {"marks": found.marks.get(row["plan"], []), "supplier": own} for row, own in rows}
 
 
 def _policies(plans: Plans) -> tuple[bytes, int]:
@@ -87,19 +103,23 @@ def _policies(plans: Plans) -> tuple[bytes, int]:
 
 
 def _add_drivers(found: Findings, plans: dict[str, Row]) -> None:
+    """The largest parts in each plan's downtime and cost as [part, value], and its downtime by base and equipment."""
+
     def grid(axis: str, figure: str) -> Reals:
         return found.analysis(f"drivers_by_{axis}", column=figure).to_numpy().reshape(len(plans), -1)
 
     for figure in ("downtime", "cost"):
         for plan, values in zip(plans.values(), grid("part", figure), strict=True):
             largest = np.argsort(-values, kind="stable")[:_DRIVERS_A_PLAN]
-            plan[f"{figure}_by_part"] = list(zip(largest.tolist(), values[largest].tolist(), strict=True))
+            plan[f"{figure}_by_part"] = list(zip(largest.tolist(), rounded(values[largest]), strict=True))
     for axis in ("base", "equipment"):
         for plan, values in zip(plans.values(), grid(axis, "downtime").tolist(), strict=True):
             plan[f"downtime_by_{axis}"] = values
 
 
 def _add_what_ifs(found: Findings, plans: dict[str, Row], part_number: dict[str, int]) -> None:
+    """Gives the plans that got the costly analyses their risks and their changes of one unit, as `examined`."""
+
     def by_plan(name: str, *columns: Any) -> dict[str, list[Row]]:
         return found.analysis(name).select("plan", *columns).rows_by_key("plan", named=True)
 
@@ -109,7 +129,7 @@ def _add_what_ifs(found: Findings, plans: dict[str, Row], part_number: dict[str,
     changes = by_plan("unit_changes", "step", "rank", part, "site", "target", effects)
     counts = by_plan("unit_changes", "tried", "possible")
     periods = by_plan("periods", "from_day", "to_day", *figures[1:])
-    other_rates = by_plan("failure_scales", "failure_scale", *figures)
+    other_rates = by_plan("failure_scales", "failure_scale", *figures, pl.col("^fill_rate$"))
     for name, (bad_year,) in by_plan("bad_years", *figures).items():
         risks = {"bad_year": bad_year, "periods": periods[name], "other_rates": other_rates[name]}
         plans[name]["examined"] = risks | {"changes": changes.get(name, [])} | counts.get(name, [{}])[0]
@@ -122,6 +142,7 @@ def _add_resources(found: Findings, plans: dict[str, Row], part_number: dict[str
     for plan in plans.values():
         plan["resources"] = []
     for name, resource, site, cost, parts in found.analysis("resources").iter_rows():
-        where = {"resource": study.resources.index(resource), "site": study.sites.index(site)}
-        plans[name]["resources"].append(where | {"cost": cost, "parts": lists.setdefault(tuple(parts), len(lists))})
+        where = study.resources.index(resource), study.sites.index(site)
+        row = {"resource": where[0], "site": where[1], "cost": cost, "installed": bool(study.installed[where])}
+        plans[name]["resources"].append(row | {"parts": lists.setdefault(tuple(parts), len(lists))})
     return [[part_number[part] for part in parts] for parts in lists]

@@ -20,26 +20,32 @@ def sheet_of(study: Study, name: str, table: pl.DataFrame, notes: Sequence[str] 
     """The table as people read it: names beside the ids in `part`, headings in words, and no empty column.
 
     Dates become ISO text, and flags "yes" or "no". The workbook shows a column as a percentage if its name holds
-    "availability" or "fill_rate", or begins with "share".
+    "availability" or "fill_rate", or begins with "share" or "shift".
     """
-    if "part" in table.columns and "name" not in table.columns:
-        names = table["part"].replace_strict(study.parts, part_names(study), default=None, return_dtype=pl.String)
-        table = table.clone().insert_column(table.get_column_index("part") + 1, names.alias("name"))
-    table = table.with_columns(
+    table = with_names(study, table).with_columns(
         pl.col(pl.Date).cast(pl.String),
         pl.col(pl.Boolean).replace_strict({True: "yes", False: "no"}, default=None, return_dtype=pl.String),
         pl.col(pl.Float32, pl.Float64).fill_nan(None),
     )
     if len(table):
-        table = table.drop(column.name for column in table if column.is_null().all())
+        table = table.drop(column.name for column in table if column.null_count() == len(table))
     unit = f" ({downtime_unit(study)})"
     headings = {key: _in_words(key) + unit * key.startswith("downtime") for key in table.columns}
     return Sheet(name, table.rename(headings), notes)
 
 
+def with_names(study: Study, table: pl.DataFrame) -> pl.DataFrame:
+    """With the column `name` after `part`, if it has that one."""
+    if "part" not in table.columns or "name" in table.columns:
+        return table
+    names = table["part"].replace_strict(study.parts, part_names(study), default=None, return_dtype=pl.String)
+    return table.clone().insert_column(table.get_column_index("part") + 1, names.alias("name"))
+
+
 def _in_words(column: str) -> str:
-    return column[:1].upper() + column[1:].replace("_", " ")
+    words = column.replace("life_cycle", "life-cycle").replace("_", " ")
+    return words[:1].upper() + words[1:]
 
 
 def is_percentage(heading: str) -> bool:
-    return heading.startswith("Share") or "availability" in heading.lower() or "fill rate" in heading.lower()
+    return heading.startswith(("Share", "Shift")) or "availability" in heading.lower() or "fill rate" in heading.lower()

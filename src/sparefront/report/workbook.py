@@ -75,7 +75,7 @@ def _text_form(column: pl.Series) -> tuple[str, int]:
 def _number_form(column: pl.Series) -> tuple[str, int]:
     """An Excel format with decimals enough for the column's smaller values, and the width that the largest needs."""
     if is_percentage(column.name):
-        return "0.0%" if column.name.startswith("Share") else "0.000%", 9
+        return "0.0%" if column.name.startswith(("Share", "Shift")) else "0.000%", 9
     sizes = column.drop_nulls().abs().sort()
     sizes = sizes.filter(sizes > 1e-9)
     if sizes.is_empty():

@@ -23,7 +23,7 @@ def find_drivers(job: Job) -> None:
     study, validated = job.study(), job.read(VALIDATED)
     job.say("Finding what drives each plan.")
     names = validated["plan"].to_list()
-    plans, (front, current) = _plans_by_name(job)(names), _front_and_current(validated)
+    plans, (front, current) = _plans_by_name(job)(names), _front_and_current(job, validated)
     marks = mark_plans(front, current)
     tables = {
         "marks": marks,
@@ -37,7 +37,7 @@ def find_drivers(job: Job) -> None:
 def backtest(job: Job) -> None:
     from sparefront.analysis.backtest import backtest_tables
 
-    study, validated = job.study(), job.read(VALIDATED)
+    study, validated = job.study(), _on_the_front(job, job.read(VALIDATED))
     job.use_device()
     job.say(f"Replaying the history from {study.settings.history.backtest_from} against {len(validated)} plans.")
     tables = backtest_tables(study, validated, _plans_by_name(job)(validated["plan"].to_list()))
@@ -63,23 +63,27 @@ def try_unit_changes(job: Job) -> None:
 
 def _examined(job: Job) -> tuple[Study, pl.DataFrame, Plans]:
     """The plans that get the costly analyses, and their rows of the validation."""
-    study, validated = job.study(), scan_table(job.results / VALIDATED).drop("by_part").collect()
+    study, validated = job.study(), _on_the_front(job, scan_table(job.results / VALIDATED).drop("by_part").collect())
     job.use_device()
-    load, marks = _plans_by_name(job), mark_plans(*_front_and_current(validated))
+    load, marks = _plans_by_name(job), mark_plans(*_front_and_current(job, validated))
     names = examined_plans(study, validated["plan"].to_list(), marks["plan"].to_list(), load)
     return study, validated.filter(pl.col("plan").is_in(names)), load(names)
 
 
-def _front_and_current(validated: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    figures, is_current = validated.drop(DETAILS, strict=False), pl.col("plan") == CURRENT
+def _on_the_front(job: Job, validated: pl.DataFrame) -> pl.DataFrame:
+    """The rows of the front of cost and downtime, and that of the current plan. The other fronts are left out."""
+    return validated.filter(pl.col("plan").is_in([*job.read("front.parquet")["plan"], CURRENT]))
+
+
+def _front_and_current(job: Job, validated: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    figures, is_current = _on_the_front(job, validated.drop(DETAILS, strict=False)), pl.col("plan") == CURRENT
     return figures.filter(~is_current), figures.filter(is_current)
 
 
 def draw_figures(job: Job) -> None:
     from sparefront.report.figures import write_figures
 
-    found = Findings(job.study(), job.results)
-    write_figures(found, _plans_by_name(job), job.results / "figures")
+    write_figures(Findings(job.study(), job.results, _plans_by_name(job)), job.results / "figures")
 
 
 def write_documents(job: Job) -> None:
@@ -87,15 +91,14 @@ def write_documents(job: Job) -> None:
     from sparefront.report.sheets import study_sheets
     from sparefront.report.workbook import write_workbook
 
-    found = Findings(job.study(), job.results)
+    found = Findings(job.study(), job.results, _plans_by_name(job))
     job.say("Writing the page and the workbook.")
-    load = _plans_by_name(job)
-    write_page(found, load(found.figures["plan"].to_list()), job.results / "report.html")
-    write_workbook(study_sheets(found, load(list(found.marks))), job.results / "results.xlsx")
+    write_page(found, job.results / "report.html")
+    write_workbook(study_sheets(found), job.results / "results.xlsx")
 
 
 def _plans_by_name(job: Job) -> Callable[[list[str]], Plans]:
-    """A function that gives plans of the front, and after them the current plan, by their names."""
+    """A function that gives plans by their names. If one is "current", it must be the last."""
     plans, named = read_packed(job.results / CANDIDATES)
     number = {name: place for place, name in enumerate(named["plan"])}
 

@@ -1,52 +1,65 @@
 // The chosen plan's figures, drivers, changes of one unit and risks.
 
+const figureTitle = (figure) => capital(study.figure_names[figure]);
 const FIGURE_COLUMNS = study.figures.map((figure) => ({
-  key: figure, title: figure === "downtime" ? DOWNTIME_TITLE : capital(figure), format: (value) => figureText(figure, value),
+  key: figure, title: figure === "downtime" ? DOWNTIME_TITLE : figureTitle(figure), format: (value) => figureText(figure, value),
 }));
 const planTitle = (plan) => plan.plan + (plan.marks.length && plan !== today ? ` (${plan.marks.join(", ")})` : "");
 const inBrief = (plan) => study.figures
-  .map((figure) => `${figure} ${figureText(figure, plan[figure])}${figure === "downtime" ? ` ${study.unit}` : ""}`).join(", ");
+  .map((figure) => `${study.figure_names[figure]} ${figureText(figure, plan[figure])}${figure === "downtime" ? ` ${study.unit}` : ""}`).join(", ");
 
 function showFigures(plan) {
-  const between = (figure) => `95%: ${figureText(figure, plan[`${figure}_low`])} to ${figureText(figure, plan[`${figure}_high`])}`;
+  const captions = {
+    investment: OUTLAY === "purchase" ? "owned or not" : `at the outset, in ${study.resources.length ? "stock and resources" : "stock"}`,
+    purchase: "new money", worst_base_availability: "availability", fill_rate: "of demands met at once",
+  };
+  const between = (figure) => `95%: ${figureText(figure, lowEnd(plan, figure))} to ${figureText(figure, highEnd(plan, figure))}`;
   fill("plan-name", plan.plan);
-  fill("figures", study.figures.map((figure) => el("div", {}, el("dt", {}, capital(figure)), el("dd", {},
+  fill("figures", study.figures.map((figure) => el("div", {}, el("dt", {}, figureTitle(figure)), el("dd", {},
     el("b", { id: `figure-${figure}`, "data-value": plan[figure], title: fixed(plan[figure], 6) }, figureText(figure, plan[figure])),
     figure === "downtime" && el("small", {}, ` ${study.unit}`),
-    el("small", {}, figure === "investment" ? `at the outset, in ${study.resources.length ? "stock and resources" : "stock"}` : between(figure))))));
+    el("small", {}, captions[figure] ?? between(figure))))));
   const gap = (figure) => `${figure} ${signed(plan[figure] - today[figure])}`;
-  fill("against-current", today && plan !== today && `Against the current plan: ${["cost", "investment", "downtime"].map(gap).join(", ")} ${study.unit}.`);
-  fill("nav-plan", el("b", {}, plan.plan), ` · cost ${amount(plan.cost)} · investment ${amount(plan.investment)}`);
+  fill("against-current", today && plan !== today && `Against the current plan: ${["cost", OUTLAY, "downtime"].map(gap).join(", ")} ${study.unit}.`);
+  fill("nav-plan", el("b", {}, plan.plan), ` · cost ${amount(plan.cost)} · ${OUTLAY} ${amount(plan[OUTLAY])}`);
+}
+
+const largestFirst = (rows) => rows.filter((row) => Math.abs(row[1]) > 1e-9).sort((a, b) => b[1] - a[1]);
+
+// Rows of [label, money] that add up to the plan's cost, as in analysis/costs.py.
+function costKinds(plan) {
+  const charge = study.capital_charge, resources = sum(plan.resources.map((row) => (row.installed ? 0 : row.cost)));
+  return largestFirst([
+    ...study.running_kinds.map((kind) => [capital(kind), plan[kind]]),
+    ["Capital: stock", charge * (plan.purchase - resources)], ["Capital: resources", charge * resources],
+    ["Saved by spare owned stock", -charge * plan.drawdown],
+  ]);
 }
 
 function showDrivers(plan) {
-  const largestFirst = (rows) => rows.filter((row) => row[1] > 1e-9).sort((a, b) => b[1] - a[1]);
   const byPart = (rows) => largestFirst(rows.map(([part, value]) => [partLabel(part), value]));
   const byPlace = (names, values) => largestFirst(names.map((name, at) => [name, values[at]]));
-  const parts = byPart(plan.downtime_by_part), charge = study.capital_charge;
-  const resources = charge * sum(plan.resources.map((bought) => bought.cost));
-  const kinds = ["holding", "shipping", "repair", "replacement"].map((kind) => [capital(kind), plan[kind]]);
-  kinds.push(["Capital: stock", charge * plan.investment - resources], ["Capital: resources", resources]);
+  const parts = byPart(plan.downtime_by_part);
   fill("downtime-by-part", bars(parts, plan.downtime));
-  fill("cost-by-part", bars(byPart(plan.cost_by_part), plan.cost, { rest: resources ? "Others, and resources" : "All others" }));
+  fill("cost-by-part", bars(byPart(plan.cost_by_part), plan.cost, { rest: plan.resources.length ? "Others, and resources" : "All others" }));
   fill("downtime-by-base", bars(byPlace(study.bases, plan.downtime_by_base), plan.downtime));
   fill("downtime-by-equipment", bars(byPlace(study.equipment.map(partLabel), plan.downtime_by_equipment), plan.downtime));
-  fill("cost-by-kind", bars(largestFirst(kinds), plan.cost));
+  fill("cost-by-kind", bars(costKinds(plan), plan.cost));
   const five = parts.length > 5 ? `, and the first five parts together ${share(sum(parts.slice(0, 5).map((row) => row[1])), plan.downtime)}` : "";
   fill("drivers-summary", parts.length
     ? ["Part ", el("b", { class: "typed" }, parts[0][0]), ` causes ${share(parts[0][1], plan.downtime)} of the downtime${five}.`]
     : "This plan had no downtime in any scenario.");
 }
 
-function notExamined(plan, choose) {
-  const away = (other) => Math.abs(other.number - plan.number);
+function notExamined(plan) {
+  const away = (other) => Math.abs(other.cost - plan.cost);
   const near = front.filter((other) => other.examined).reduce((best, other) => (away(other) < away(best) ? other : best));
   return el("p", { class: "notice" }, "This takes many simulations, so it was worked out for some plans only. Go to the nearest, ",
     el("button", { click: () => choose(near) }, planTitle(near)), ", or run ", el("code", {}, `sparefront explain RESULTS --plan ${plan.plan}`), ".");
 }
 
-function showChanges(plan, choose) {
-  if (!plan.examined) return fill("changes-body", notExamined(plan, choose));
+function showChanges(plan) {
+  if (!plan.examined) return fill("changes-body", notExamined(plan));
   const { changes, tried, possible } = plan.examined;
   const rows = (step) => changes.filter((row) => row.step === step && (step < 0 || row.downtime_change < -1e-9))
     .map((row) => ({ ...row, ...partCells(row.part) }));
@@ -71,14 +84,14 @@ function showChanges(plan, choose) {
       "A unit that seems to do nothing may guard against failures too rare to be seen in the scenarios."));
 }
 
-function showRisk(plan, choose) {
-  if (!plan.examined) return fill("risk-body", notExamined(plan, choose));
+function showRisk(plan) {
+  if (!plan.examined) return fill("risk-body", notExamined(plan));
   const { bad_year: bad, periods, other_rates } = plan.examined, chart = el("div", { class: "chart" });
   const cases = [
-    { ...plan, case: "As given, on average" }, { ...bad, case: "A bad year (1 in 10)" },
+    { ...plan, case: "As given, on average" }, { ...bad, case: capital(study.bad_case) },
     ...other_rates.map((row) => ({ ...row, case: `Failure rates × ${row.failure_scale}` })),
   ];
-  const columns = [{ key: "case", title: "Case" }, ...FIGURE_COLUMNS.filter(({ key }) => key !== "investment")];
+  const columns = [{ key: "case", title: "Case" }, ...FIGURE_COLUMNS.filter(({ key }) => ["cost", "downtime", "availability", "fill_rate"].includes(key))];
   fill("risk-body",
     el("p", {}, `Downtime averages ${amount(plan.downtime)} ${study.unit}. Nine times in ten it is at most ${amount(bad.downtime)}.`,
       bad.downtime < plan.downtime && " The average is higher because it comes from rare, long waits."),

@@ -46,17 +46,17 @@ function axis(title, values, { ends = [], log = false, count = 6 } = {}) {
   return { ...scale, title: title + (stretched ? ", log scale" : ""), text: tickText };
 }
 
-// Availability is drawn by what it lacks of 100%, upside down, so that 99% and 99.9% lie well apart on a log scale.
-function availabilityAxis(values, { ends = [], ...options } = {}) {
+// A share, such as availability, is drawn by what it lacks of 100%, upside down, so that 99% and 99.9% lie well apart on a log scale.
+function availabilityAxis(values, { ends = [], title = "Availability (% of the fleet)", ...options } = {}) {
   const lack = (value) => 1 - value;
-  const inner = axis("Availability (% of the fleet)", values.map(lack), { ends: ends.map(lack), ...options });
+  const inner = axis(title, values.map(lack), { ends: ends.map(lack), ...options });
   const text = (value) => `${fixed(100 * value, 8)}%`;
   return { title: inner.title, ticks: inner.ticks.map(lack).filter((tick) => tick > -1e-9), place: (value) => 1 - inner.place(lack(value)), text };
 }
 
 // Draws the grid and its labels into `host`, and returns the drawing and its two scales in pixels.
 function plot(host, across, up, height) {
-  const width = host.clientWidth, top = 26, bottom = height - 44, right = width - 8;
+  const width = Math.max(host.clientWidth, 200), top = 26, bottom = height - 44, right = width - 8;
   const left = 12 + 7 * Math.max(3, ...up.ticks.map((tick) => up.text(tick).length));
   const x = (value) => left + across.place(value) * (right - left), y = (value) => bottom - up.place(value) * (bottom - top);
   const svg = shape("svg", { width, height, viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `${up.title} against ${across.title}` },

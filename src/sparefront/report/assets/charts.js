@@ -4,29 +4,38 @@ const column = (rows, ...keys) => keys.flatMap((key) => rows.map((row) => row[ke
 
 function measureAxis(measure, rows, options) {
   const values = column(rows, measure);
+  if (measure === "fill_rate") return availabilityAxis(values, { ...options, title: "Fill rate (% of demands met at once)" });
   return measure === "availability" ? availabilityAxis(values, options) : axis(DOWNTIME_TITLE, values, options);
 }
 
-// Returns the function that shows which plan is chosen.
-function drawFront(host, measure, log, choose) {
-  const narrow = host.clientWidth < 500, low = `${measure}_low`, high = `${measure}_high`;
-  const across = axis(COST_TITLE, column(plans, "cost"), { ends: column(plans, "cost_low", "cost_high"), log, count: narrow ? 5 : 8 });
-  const frame = plot(host, across, measureAxis(measure, plans, { ends: column(plans, low, high), log }), narrow ? 340 : today ? 450 : 380);
+// A figure's 95% interval. Some figures have none, and then both ends are the figure.
+const lowEnd = (plan, figure) => plan[`${figure}_low`] ?? plan[figure];
+const highEnd = (plan, figure) => plan[`${figure}_high`] ?? plan[figure];
+
+// The plans of `curve` by a figure of money and a measure, with `others` in grey and `named` as [plan, label].
+// A click chooses the nearest plan. Returns the function that shows which plan is chosen.
+function drawFront(host, { curve, others = [], named, money, title, measure, log }) {
+  const narrow = host.clientWidth < 500, shown = [...curve, ...others, ...named.map(([plan]) => plan)];
+  const ends = (figure) => shown.flatMap((plan) => [lowEnd(plan, figure), highEnd(plan, figure)]);
+  const across = axis(title, column(plans, money), { ends: ends(money), log, count: narrow ? 5 : 8 });
+  const frame = plot(host, across, measureAxis(measure, plans, { ends: ends(measure), log }), narrow ? 340 : today ? 450 : 380);
   const { svg, x, y } = frame;
-  const at = (plan, key = measure) => [x(plan.cost), y(plan[key])];
+  const at = (plan) => [x(plan[money]), y(plan[measure])];
+  const atEnd = (end) => (plan) => [x(plan[money]), y(end(plan, measure))];
   const dot = (plan, kind, r) => shape("circle", { class: kind, cx: at(plan)[0], cy: at(plan)[1], r });
   const whiskers = (plan, kind) => shape("path", {
-    class: kind, d: `M${x(plan.cost_low)},${at(plan)[1]}H${x(plan.cost_high)}M${at(plan, low)}V${y(plan[high])}`,
+    class: kind, d: `M${x(lowEnd(plan, money))},${at(plan)[1]}H${x(highEnd(plan, money))}M${atEnd(lowEnd)(plan)}V${atEnd(highEnd)(plan)[1]}`,
   });
-  const band = [...front.map((plan) => at(plan, high)), ...front.map((plan) => at(plan, low)).reverse()];
-  const marked = plans.filter((plan) => plan.marks.length).reverse(), chosen = shape("g"), hovered = shape("g");
+  const band = [...curve.map(atEnd(highEnd)), ...curve.map(atEnd(lowEnd)).reverse()];
+  const chosen = shape("g"), hovered = shape("g");
   build(svg, {}, [
+    others.map((plan) => dot(plan, "other", 2)),
     shape("polygon", { class: "band", points: pointList(band) }),
-    plans.filter((plan) => plans.length <= 40 || plan === today).map((plan) => whiskers(plan, "whisker")),
-    shape("polyline", { class: "curve", points: pointList(front.map((plan) => at(plan))) }),
-    front.map((plan) => dot(plan, "dot", front.length > 100 ? 1.8 : 3)),
-    labels(frame, marked.map((plan) => [at(plan), plan.marks.join(", ")]), along(front.map((plan) => at(plan)))),
-    marked.map((plan) => (plan === today
+    [...(curve.length <= 40 ? curve : []), ...(today ? [today] : [])].map((plan) => whiskers(plan, "whisker")),
+    shape("polyline", { class: "curve", points: pointList(curve.map(at)) }),
+    curve.map((plan) => dot(plan, "dot", curve.length > 100 ? 1.8 : 3)),
+    labels(frame, named.map(([plan, label]) => [at(plan), label]), along(curve.map(at))),
+    named.map(([plan]) => (plan === today
       ? shape("path", { class: "today", d: `M${at(plan)}m0,-7l7,7l-7,7l-7,-7z` })
       : dot(plan, "marked", 4.5))),
     chosen, hovered,
@@ -37,13 +46,13 @@ function drawFront(host, measure, log, choose) {
   function nearest(event) {
     const box = svg.getBoundingClientRect();
     const away = (plan) => Math.hypot(at(plan)[0] - event.clientX + box.left, at(plan)[1] - event.clientY + box.top);
-    return plans.reduce((best, plan) => (away(plan) < away(best) ? plan : best));
+    return shown.reduce((best, plan) => (away(plan) < away(best) ? plan : best));
   }
   function hover(event) {
     if (event.pointerType !== "mouse") return;
     const plan = nearest(event), [left, top] = at(plan);
     hovered.replaceChildren(dot(plan, "hovered", 7));
-    tip.textContent = [plan.plan, ...study.figures.map((figure) => `${capital(figure)} ${figureText(figure, plan[figure])}`)].join("\n");
+    tip.textContent = [plan.plan, ...study.figures.map((figure) => `${figureTitle(figure)} ${figureText(figure, plan[figure])}`)].join("\n");
     tip.hidden = false;
     tip.style.left = `${Math.max(left > host.clientWidth / 2 ? left - tip.offsetWidth - 14 : left + 14, 0)}px`;
     tip.style.top = `${Math.max(top - tip.offsetHeight - 10, 0)}px`;
@@ -105,7 +114,7 @@ function drawMethods(host) {
 }
 
 function drawHorizon(host, periods) {
-  const measure = study.figures.at(-1);
+  const measure = study.figures.includes("availability") ? "availability" : "downtime";
   const across = axis("Time (days into the horizon)", [0, periods.at(-1).to_day]);
   const { svg, x, y } = plot(host, across, measureAxis(measure, periods, { ends: [measure === "availability" ? 1 : 0], count: 4 }), 220);
   const steps = periods.flatMap((period) => [period.from_day, period.to_day].map((day) => [x(day), y(period[measure])]));

@@ -11,7 +11,9 @@ const study = await (await unpack("study-data")).json();
 const packed = await (await unpack("plan-data")).arrayBuffer();
 const { plans, sites } = study;
 const front = plans.slice(0, study.front_size);
-const today = plans[study.front_size];
+const purchaseFront = study.purchase_front.map((number) => plans[number]);
+const today = plans.find((plan) => plan.plan === "current");
+const OUTLAY = study.figures.includes("purchase") ? "purchase" : "investment"; // the money to be found at the outset
 const LEVELS = [null, "1", "2", "3", "discard"];
 const partNumber = new Map(study.parts.map((part, number) => [part, number]));
 const isSpare = (part) => part !== undefined && !study.equipment.includes(part);
@@ -26,7 +28,11 @@ plans.forEach((plan, number) => (plan.number = number));
 // A part has a record only where it differs from the plan before.
 function policy(plan, part) {
   let record = firstRecord[part];
-  while (record + 1 < firstRecord[part + 1] && recordPlan[record + 1] <= plan.number) record++;
+  for (let beyond = firstRecord[part + 1]; beyond - record > 1;) {
+    const middle = (record + beyond) >>> 1;
+    if (recordPlan[middle] <= plan.number) record = middle;
+    else beyond = middle;
+  }
   const at = record * (1 + 2 * sites.length);
   const target = (site) => cells[at + 1 + site];
   return { level: LEVELS[cells[at]], target, reorder: (site) => target(site) - 1 - cells[at + 1 + sites.length + site] };

@@ -19,14 +19,14 @@ const note = (...children) => el("p", { class: "note" }, ...children);
 const card = (heading, ...children) => el("div", { class: "card" }, el("h3", {}, heading), ...children);
 
 // Rows are [label, value]. Beyond the first few, and for what the rows leave of the total, there is one line.
-function bars(rows, total, { format = amount, rest = "All others", first = 10 } = {}) {
+function bars(rows, total, { format = minus, rest = "All others", first = 10 } = {}) {
   const shown = rows.length <= first + 2 ? rows : rows.slice(0, first);
   const left = total - sum(shown.map((row) => row[1]));
-  const all = left > total * 1e-9 ? [...shown, [rest, left, "rest"]] : shown;
+  const all = left > total * 1e-6 ? [...shown, [rest, left, "rest"]] : shown;
   if (!all.length) return note("None.");
-  const longest = Math.max(0, ...shown.map((row) => row[1])) || 1;
-  const line = ([label, value, kind = ""]) => el("div", { class: kind, "data-value": value },
-    el("span", { class: "typed" }, label), el("i", { style: `width:${100 * Math.min(value / longest, 1)}%` }),
+  const longest = Math.max(0, ...shown.map((row) => Math.abs(row[1]))) || 1;
+  const line = ([label, value, kind = value < 0 ? "credit" : ""]) => el("div", { class: kind, "data-value": value },
+    el("span", { class: "typed" }, label), el("i", { style: `width:${100 * Math.min(Math.abs(value) / longest, 1)}%` }),
     el("span", { class: "value" }, format(value)), el("span", { class: "share" }, share(value, total)));
   const box = el("div", {}, el("div", { class: "bars" }, all.map(line)));
   const showAll = () => box.replaceWith(bars(rows, total, { format, rest, first: rows.length }));

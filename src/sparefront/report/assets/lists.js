@@ -6,8 +6,8 @@ const levelList = table([...PART_COLUMNS, { key: "level", title: "Repair level" 
   { search: "Search parts and levels", pageSize: 8 });
 const stockList = table([
   ...PART_COLUMNS, { key: "site", title: "Site" }, { key: "target", title: "Target", format: whole },
-  { key: "reorder", title: "Reorder at", format: (reorder) => (reorder < 0 ? "" : whole(reorder)) },
-  { key: "level", title: "Repair level" }, { key: "unit_price", title: "Unit price", format: price }, VALUE_COLUMN,
+  { key: "reorder", title: "Reorder at", format: (reorder, { target }) => (reorder >= 0 ? whole(reorder) : target ? "a shortage" : "") },
+  ...(byId("levels").hidden ? [] : [{ key: "level", title: "Repair level" }]), { key: "unit_price", title: "Unit price", format: price }, VALUE_COLUMN,
 ], { search: "Search parts and sites", save: saveStock });
 let listedPlan;
 
@@ -41,17 +41,17 @@ function showLevels(plan, { byPart }) {
   fill("level-counts", bars(counts.filter((row) => row[1]), byPart.length, { format: whole }));
   levelList.show(byPart);
   if (!study.resources.length) return;
-  const rows = plan.resources.map(({ resource, site, cost, parts }) => ({
-    resource: study.resources[resource], site: sites[site].site, cost, count: study.part_lists[parts].length,
+  const rows = plan.resources.map(({ resource, site, cost, installed, parts }) => ({
+    resource: study.resources[resource] + (installed ? " (installed)" : ""), id: study.resources[resource], site: sites[site].site, cost, count: study.part_lists[parts].length,
     parts: study.part_lists[parts].map((part) => study.parts[part]).join(", "),
   }));
-  const unbought = study.resources.filter((name) => !rows.some((row) => row.resource === name));
+  const unbought = study.resources.filter((name) => !rows.some((row) => row.id === name));
   // One bench may serve hundreds of parts.
   const show = (parts, { count }) => (count > 8 ? el("details", { class: "parts" }, el("summary", {}, counted(count, "part")), parts) : parts);
   const columns = [{ key: "resource", title: "Resource" }, { key: "site", title: "Site" }, { key: "cost", title: "Price", format: price }, { key: "parts", title: "For these parts", long: true, show }];
-  fill("resources", card(["Resources bought ", el("small", {}, `${whole(rows.length)}, for ${amount(sum(column(rows, "cost")))} of the investment`)],
+  fill("resources", card([OUTLAY === "purchase" ? "Resources needed " : "Resources bought ", el("small", {}, `${whole(rows.length)}, for ${amount(sum(column(rows, "cost")))} of the investment`)],
     rows.length > 0 && table(columns, { search: "Search resources, sites and parts", pageSize: 8 }).show(rows),
-    unbought.length > 0 && note(`Not bought: ${unbought.join(", ")}.`)));
+    unbought.length > 0 && note(`Not needed: ${unbought.join(", ")}.`)));
 }
 
 function showStock(plan, held) {

@@ -11,14 +11,14 @@ function choose(plan, byLimit) {
   chosen = plan;
   highlight(plan);
   for (const chip of byId("marks").children) chip.setAttribute("aria-pressed", plan.marks.includes(chip.dataset.mark));
-  if (plan !== today) byId("slider").value = plan.number;
-  byId("cheaper").disabled = plan.number === 0;
-  byId("dearer").disabled = plan.number === front.length - 1;
+  if (plan.number < front.length) byId("slider").value = plan.number;
+  byId("cheaper").disabled = plan.cost <= front[0].cost;
+  byId("dearer").disabled = plan.cost >= front.at(-1).cost;
   const held = contents(plan);
   showFigures(plan);
   showDrivers(plan);
-  showChanges(plan, choose);
-  showRisk(plan, choose);
+  showChanges(plan);
+  showRisk(plan);
   showNetwork(plan, held);
   showLevels(plan, held);
   showStock(plan, held);
@@ -36,15 +36,23 @@ function say(text, unmet = false) {
   byId("limit-result").classList.toggle("unmet", unmet);
 }
 
+// The front, and the plans that were made for a limit on this figure.
+function choices(figure) {
+  if (figure === "purchase") return [...front, ...purchaseFront];
+  return figure === "worst_base_availability" ? plans.filter((plan) => plan !== today) : front;
+}
+
 function applyLimit(input) {
-  const figure = input.name, limit = typedLimit(figure, input.value), sign = figure === "availability" ? -1 : 1;
+  const figure = input.name, limit = typedLimit(figure, input.value), sign = isShare(figure) ? -1 : 1;
   if (!input.value.trim()) return say("");
-  if (Number.isNaN(limit)) return say(`Type a number such as ${figure === "availability" ? "95 or 99.5" : "1,250,000, 1.25M or 0.5"}.`, true);
-  const least = (rows, value) => rows.reduce((best, plan) => (value(plan) < value(best) ? plan : best));
-  const allowed = front.filter((plan) => sign * plan[figure] <= sign * limit);
-  const goal = figure === "cost" || figure === "investment" ? "downtime" : "cost";
-  const asked = `${figure} of at ${sign > 0 ? "most" : "least"} ${figure === "availability" ? `${fixed(100 * limit, 8)}%` : fixed(limit, 8)}`;
-  const plan = allowed.length ? least(allowed, (plan) => plan[goal]) : least(front, (plan) => sign * plan[figure]);
+  if (Number.isNaN(limit)) return say(`Type a number such as ${isShare(figure) ? "95 or 99.5" : "1,250,000, 1.25M or 0.5"}.`, true);
+  const allowed = choices(figure).filter((plan) => sign * plan[figure] <= sign * limit);
+  const [goal, then] = ["cost", "investment", "purchase"].includes(figure) ? ["downtime", "cost"] : ["cost", "downtime"];
+  const name = figure === "worst_base_availability" ? "availability at every base" : study.figure_names[figure];
+  const asked = `${name} of at ${sign > 0 ? "most" : "least"} ${isShare(figure) ? `${fixed(100 * limit, 8)}%` : fixed(limit, 8)}`;
+  const [plan] = allowed.length
+    ? allowed.sort((a, b) => a[goal] - b[goal] || a[then] - b[then])
+    : [...choices(figure)].sort((a, b) => sign * (a[figure] - b[figure]));
   choose(plan, input);
   if (allowed.length) say(`${plan.plan} has the least ${goal} of the plans with ${asked}.`);
   else say(`No plan has ${asked}. The nearest is ${plan.plan}: ${inBrief(plan)}.`, true);
@@ -55,7 +63,8 @@ function compare() {
 }
 
 function drawCharts() {
-  highlight = drawFront(byId("chart"), measure, byId("stretch").checked, (plan) => choose(plan));
+  const named = plans.filter((plan) => plan.marks.length).reverse().map((plan) => [plan, plan.marks.join(", ")]);
+  highlight = drawFront(byId("chart"), { curve: front, named, money: "cost", title: COST_TITLE, measure, log: byId("stretch").checked });
   highlight(chosen);
   drawMethods(byId("method-chart"));
   for (const draw of hooks.draw) draw();
@@ -83,7 +92,7 @@ on("measure", "click", ({ target }) => {
 });
 
 fill("marks", plans.flatMap((plan) => plan.marks.map((mark) => el("button", { "data-mark": mark, click: () => choose(plan) }, capital(mark)))));
-fill("other-plan", plans.map((plan) => el("option", { value: plan.number }, `${planTitle(plan)}: cost ${amount(plan.cost)}, investment ${amount(plan.investment)}`)));
+fill("other-plan", plans.map((plan) => el("option", { value: plan.number }, `${planTitle(plan)}: cost ${amount(plan.cost)}, ${OUTLAY} ${amount(plan[OUTLAY])}`)));
 fill("level-list", levelList.node);
 fill("stock-list", stockList.node);
 for (const input of limits) input.placeholder = `e.g. ${figureText(input.name, markedAs("balanced")[input.name])}`;
@@ -99,6 +108,6 @@ let drawnWidth = byId("chart").clientWidth;
 addEventListener("resize", () => {
   if (drawnWidth === (drawnWidth = byId("chart").clientWidth)) return;
   drawCharts();
-  showRisk(chosen, choose);
+  showRisk(chosen);
   showSections();
 });

@@ -1,7 +1,7 @@
 // Saves rows (arrays of text, numbers and nulls) so that a spreadsheet never runs a name as a formula.
 
-function saveRows(rows, name, format) {
-  const url = URL.createObjectURL(format === "csv" ? csvFile(rows) : workbookFile(rows));
+function saveRows(rows, name, format, sheet = "plans") {
+  const url = URL.createObjectURL(format === "csv" ? csvFile(rows) : workbookFile(rows, sheet));
   el("a", { href: url, download: `${name}.${format}` }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }
@@ -13,7 +13,7 @@ function csvFile(rows) {
   return new Blob(["\ufeff", lines.join("")], { type: "text/csv" });
 }
 
-function workbookFile(rows) {
+function workbookFile(rows, sheet) {
   const spreadsheet = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
   const packaging = "http://schemas.openxmlformats.org/package/2006";
   const relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
@@ -33,7 +33,7 @@ function workbookFile(rows) {
       + `<Override PartName="/xl/worksheets/sheet1.xml" ContentType="${media}.worksheet+xml"/></Types>`,
     "_rels/.rels": link("officeDocument", "xl/workbook.xml"),
     "xl/_rels/workbook.xml.rels": link("worksheet", "worksheets/sheet1.xml"),
-    "xl/workbook.xml": `<workbook xmlns="${spreadsheet}" xmlns:r="${relations}"><sheets><sheet name="plans" sheetId="1" r:id="r1"/></sheets></workbook>`,
+    "xl/workbook.xml": `<workbook xmlns="${spreadsheet}" xmlns:r="${relations}"><sheets><sheet name="${sheet}" sheetId="1" r:id="r1"/></sheets></workbook>`,
     "xl/worksheets/sheet1.xml": `<worksheet xmlns="${spreadsheet}">`
       + '<sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>'
       + `<cols><col min="1" max="${rows[0].length}" width="16" customWidth="1"/></cols><sheetData>${rows.map(line).join("")}</sheetData></worksheet>`,

@@ -1,18 +1,16 @@
 """The figures, each as PNG and SVG."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 from sparefront.analysis.findings import Findings
 from sparefront.analysis.marks import BALANCED
-from sparefront.model.plans import Plans
 from sparefront.report.figures import front, plan, searches
 from sparefront.report.figures.style import house_style, save
 from sparefront.report.sections import sections_of
 
 
-def write_figures(found: Findings, plans_by_name: Callable[[list[str]], Plans], folder: Path) -> None:
-    """Those of one plan show the balanced one."""
+def write_figures(found: Findings, folder: Path) -> None:
+    """The figures that show a single plan show the balanced one."""
     name = found.marked[BALANCED]["plan"]
     with house_style():
         save(front.front(found), folder / "front")
@@ -20,7 +18,7 @@ def write_figures(found: Findings, plans_by_name: Callable[[list[str]], Plans], 
         save(searches.runs(found), folder / "runs")
         save(searches.convergence(found), folder / "convergence")
         save(plan.downtime_drivers(found, name), folder / "downtime_drivers")
-        save(plan.network(found.study, name, plans_by_name([name])), folder / "network")
+        save(plan.network(found.study, name, found.plans([name])), folder / "network")
         for section in sections_of(found).values():
             for stem, figure in section.figures(found).items():
                 save(figure, folder / stem)

@@ -5,11 +5,11 @@ import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from sparefront.analysis.costs import costs_by_kind, owns_anything
 from sparefront.analysis.findings import Findings
-from sparefront.model.figures import COSTS
 from sparefront.report.figures import style
-from sparefront.report.figures.style import AMBER, BLUE, GREEN, INK, ORANGE, PINK, SKY
-from sparefront.report.wording import MONEY, amount
+from sparefront.report.figures.style import AMBER, BLUE, INK, ORANGE, SKY
+from sparefront.report.wording import KIND_COLOURS, MONEY, amount
 
 _FEW_PLANS = 40
 _MARKERS = {
@@ -23,6 +23,7 @@ _MARKERS = {
 
 
 def front(found: Findings) -> Figure:
+    """Downtime against cost, with the marked plans."""
     figure, plans = style.new_figure(4.6), found.front.to_dict(as_series=False)
     axes, few = figure.subplots(), len(found.front) <= _FEW_PLANS
     axes.fill_between(plans["cost"], plans["downtime_low"], plans["downtime_high"], color=BLUE, alpha=0.2, linewidth=0)
@@ -31,29 +32,35 @@ def front(found: Findings) -> Figure:
         axes.hlines(plans["downtime"], plans["cost_low"], plans["cost_high"], BLUE, alpha=0.5)
     dots = {"marker": "o", "markersize": 4 if few else 2, "markeredgewidth": 0}
     sns.lineplot(plans, x="cost", y="downtime", estimator=None, color=BLUE, linewidth=1, ax=axes, **dots)
+    outlay = "purchase" if owns_anything(found.study) else "investment"
     for marks in found.marks.values():
         plan, (marker, colour) = found.marked[marks[0]], _MARKERS[marks[0]]
-        label = f"{', '.join(marks).capitalize()}: cost {amount(plan['cost'])}, investment {amount(plan['investment'])}"
+        label = f"{', '.join(marks).capitalize()}: cost {amount(plan['cost'])}, {outlay} {amount(plan[outlay])}"
         axes.plot(plan["cost"], plan["downtime"], marker, color=colour, markeredgecolor=INK, markersize=7, label=label)
-    style.scaled(axes, "x", found.figures["cost"], style.cost_label(found.study))
-    style.scaled(axes, "y", found.figures["downtime"], style.downtime_label(found.study))
+    shown = found.figures.filter(found.figures["plan"].is_in([*plans["plan"], *found.marks]))
+    style.scaled(axes, "x", shown["cost"], style.cost_label(found.study))
+    style.scaled(axes, "y", shown["downtime"], style.downtime_label(found.study))
     axes.set_title(f"The front, with 95% intervals from {found.study.settings.validation_scenarios:,} fresh scenarios")
     figure.legend(loc="outside lower center", ncols=2 if len(found.marks) == len(found.marked) else 1, fontsize=8)
     return figure
 
 
 def cost_breakdown(found: Findings) -> Figure:
-    """By the plans' places, which spreads both ends of the front out."""
+    """The kinds of cost, stacked, for each plan of the front. Plans stand at equal steps, which shows both ends."""
     figure, plans = style.new_figure(5), found.front
     above, below = figure.subplots(2, sharex=True, height_ratios=(3, 1.4))
-    kinds = {kind.capitalize(): plans[kind].to_numpy() for kind in COSTS if kind != "ordering"}
-    kinds["Capital charge"] = found.study.capital_charge * plans["investment"].to_numpy()
     edges, base = np.arange(len(plans) + 1) + 0.5, np.zeros(len(plans))
-    for (kind, cost), colour in zip(kinds.items(), (SKY, PINK, GREEN, AMBER, BLUE), strict=True):
-        label = kind if cost.any() or not plans["cost"][-1] else None
-        above.stairs(base + cost, edges, baseline=base, fill=True, color=colour, linewidth=0, label=label)
-        base = base + cost
-    above.set(title="What the cost is made of, along the front", ylim=(0, 1.04 * base.max() or 1))
+    for kind in costs_by_kind(found.study, plans):
+        cost, colour = kind.to_numpy(), KIND_COLOURS[kind.name]
+        if cost.any() or not plans["cost"][-1]:
+            start = base * (cost >= 0)  # a credit hangs below the axis
+            label = kind.name.replace("_", " ").capitalize()
+            above.stairs(start + cost, edges, baseline=start, fill=True, color=colour, linewidth=0, label=label)
+            base = base + cost.clip(0)
+    credit = found.study.capital_charge * plans["drawdown"].to_numpy().max()
+    if credit:
+        above.stairs(plans["cost"], edges, baseline=None, color=INK, linewidth=1, label="Cost, net")
+    above.set(title="What the cost is made of, along the front", ylim=(-1.04 * credit, 1.04 * base.max() or 1))
     style.numbered(above.yaxis, style.cost_label(found.study))
     above.legend(loc="upper left", bbox_to_anchor=(1, 1), reverse=True)
 
