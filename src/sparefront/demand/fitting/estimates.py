@@ -6,7 +6,7 @@ import polars as pl
 from sparefront.demand.fitting.calibration import Correction, Trial, calibrate
 from sparefront.demand.fitting.counts import LEAST_STEPS, Counts, count_failures
 from sparefront.demand.fitting.histograms import Bins, geometric, histograms, joined
-from sparefront.demand.fitting.likeness import like_parts
+from sparefront.demand.fitting.likeness import Likeness
 from sparefront.demand.fitting.lots import SeenLots, fit_lots
 from sparefront.demand.fitting.rates import fit_rates, updated_belief
 from sparefront.demand.fitting.shares import fit_shares
@@ -53,7 +53,7 @@ def estimates(tables: Tables, settings: Settings) -> Tables:
 
 def _rates_and_lots(study: Study, records: Records) -> tuple[Reals, Reals, Bins]:
     """[part] failures a year, NaN for equipment of which nothing is known, and their CV; and the lots."""
-    counts, groups, lead_days = count_failures(study, records), like_parts(study), _resupply_days(study)
+    counts, likeness, lead_days = count_failures(study, records), Likeness.of(study), _resupply_days(study)
     rate, cv, is_fitted = _beliefs(study, records, counts)
     steps = len(counts.years)
     test_step = round(_TEST_FROM * steps) if steps >= LEAST_STEPS else steps
@@ -64,13 +64,12 @@ def _rates_and_lots(study: Study, records: Records) -> tuple[Reals, Reals, Bins]
     ends, chance = np.ones(1, np.int64), np.ones((len(rate), 1))
     earlier_chance: Reals | None = chance
     if (lots.units > 1).any():
-        ends, chance, earlier_chance = fit_lots(lots, groups, counts.edges[test_step])
+        ends, chance, earlier_chance = fit_lots(lots, likeness, counts.edges[test_step])
 
     correction = Correction()
     if is_fitted.any():
         usual_days = np.median(lead_days[lead_days > 0]) if lead_days.any() else 0
-        own_groups = [group[is_fitted] for group in groups]
-        model = fit_rates(counts[is_fitted], rate[is_fitted], own_groups, usual_days / DAYS_A_YEAR)
+        model = fit_rates(counts[is_fitted], rate[is_fitted], likeness[is_fitted], usual_days / DAYS_A_YEAR)
         if test_step < steps and earlier_chance is not None:
             earlier = np.zeros((2, len(rate)))
             earlier[:, is_fitted] = model.forecast(test_step)

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from scipy.special import ndtr
 
 from sparefront.demand.fitting.likelihood import sample_of
-from sparefront.demand.fitting.likeness import like_effect
+from sparefront.demand.fitting.likeness import Likeness
 from sparefront.model.limits import MOST_UNITS
 from sparefront.model.units import Ints, Reals
 
@@ -53,7 +53,7 @@ class Shapes:
         log_chance = np.log(self.chance).reshape(-1, self.chance.shape[2])
         return np.asarray(csr_array(seen) @ log_chance.T).reshape(len(seen), *self.chance.shape[:2])
 
-    def prior(self, seen: Reals, groups: list[Ints]) -> tuple[Reals, Reals]:
+    def prior(self, seen: Reals, likeness: Likeness) -> tuple[Reals, Reals]:
         """The prior of shape (m, f) for a part is in proportion to near[part, m] x common[m, f].
 
         `near` is a bell around the median that like parts suggest. `common` is fitted to all parts by smoothed EM.
@@ -61,7 +61,7 @@ class Shapes:
         count = seen.sum(axis=1)
         mean = np.einsum("pb,b->p", seen, self.log_size) / count.clip(1e-9)
         weights = count / (count + 1)
-        centre = np.average(mean, weights=weights) + like_effect(mean, weights, groups)
+        centre = np.average(mean, weights=weights) + likeness.effect(mean, weights)
         variance = ((weights * (mean - centre) ** 2).sum() + 3) / (weights.sum() + 3)
         # Student's t with 6 degrees of freedom, so that a part may be quite unlike its kind.
         near = (1 + (self.log_median - centre[:, None]) ** 2 / (6 * variance)) ** -3.5

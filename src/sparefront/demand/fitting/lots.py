@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from sparefront.demand.fitting.likelihood import most_probable
+from sparefront.demand.fitting.likeness import Likeness
 from sparefront.demand.fitting.lot_shapes import Shapes, bin_ends
 from sparefront.model.units import Ints, Reals
 
@@ -48,11 +49,11 @@ _USUAL, _DOUBT = Blend(0.8, 15, 0.03), Blend(0.5, 1, 1)
 class _Evidence:
     """What some lots say of the lots to come."""
 
-    def __init__(self, lots: SeenLots, ends: Ints, groups: list[Ints]) -> None:
-        self.lots, self.ends, self.shapes, self.parts = lots, ends, Shapes.over(ends), len(groups[0])
+    def __init__(self, lots: SeenLots, ends: Ints, likeness: Likeness) -> None:
+        self.lots, self.ends, self.shapes, self.parts = lots, ends, Shapes.over(ends), len(likeness)
         seen = self._histogram(np.inf)
         frequency = np.floor(2 * np.log2(seen.sum(axis=1) + 1)).astype(int)
-        self.prior = self.shapes.prior(_discounted(seen, _WORTHS[0]), [*groups, frequency])
+        self.prior = self.shapes.prior(_discounted(seen, _WORTHS[0]), likeness.and_by(frequency))
 
     def _histogram(self, memory: float) -> Reals:
         """[part, bin] weighted counts, which add up to the effective number of lots, (sum of w)^2 / sum of w^2."""
@@ -77,7 +78,7 @@ def _discounted(seen: Reals, worth: float) -> Reals:
     return seen / (1 + (seen.sum(axis=1, keepdims=True) - 1).clip(0) / worth)
 
 
-def fit_lots(lots: SeenLots, groups: list[Ints], test_day: int) -> tuple[Ints, Reals, Reals | None]:
+def fit_lots(lots: SeenLots, likeness: Likeness, test_day: int) -> tuple[Ints, Reals, Reals | None]:
     """The bins' ends [bin], and the chances of the next lot [part, bin]: from all the lots, and from the earlier ones.
 
     The constants are those with which the lots before `test_day` best predict the later ones. If either side has
@@ -87,13 +88,13 @@ def fit_lots(lots: SeenLots, groups: list[Ints], test_day: int) -> tuple[Ints, R
     earlier, later = lots.before(test_day), lots.since(test_day)
     memory, worth, blend, tested = _MEMORIES[0], _WORTHS[0], _USUAL, None
     if len(earlier.part) and len(later.part):
-        evidence = _Evidence(earlier, ends, groups)
+        evidence = _Evidence(earlier, ends, likeness)
         trials = {(memory, worth): _trial(evidence, later, memory, worth) for memory in _MEMORIES}
         memory = max(trials, key=lambda key: trials[key][0])[0]
         trials |= {(memory, worth): _trial(evidence, later, memory, worth) for worth in _WORTHS[1:]}
         memory, worth = max(trials, key=lambda key: trials[key][0])
         _, blend, tested = trials[memory, worth]
-    return ends, blend.of(*_Evidence(lots, ends, groups).ingredients(memory, worth)), tested
+    return ends, blend.of(*_Evidence(lots, ends, likeness).ingredients(memory, worth)), tested
 
 
 def _trial(evidence: _Evidence, later: SeenLots, memory: float, worth: float) -> tuple[float, Blend, Reals]:

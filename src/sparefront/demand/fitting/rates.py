@@ -12,7 +12,7 @@ import numpy as np
 
 from sparefront.demand.fitting.counts import LEAST_STEPS, Counts
 from sparefront.demand.fitting.likelihood import beta_binomial, most_probable, negative_binomial, sample_of
-from sparefront.demand.fitting.likeness import like_effect
+from sparefront.demand.fitting.likeness import Likeness
 from sparefront.model.units import Ints, Reals
 
 _ORIGINS = (0.5, 0.625, 0.75, 0.875)  # the shares of the history from which the rest is forecast
@@ -27,7 +27,7 @@ class Constants(NamedTuple):
 
     shape: float  # of the gamma prior around like parts' rate: it is worth this many failures
     stated_shape: float  # the same around a stated rate
-    likeness: float  # the power to which like parts' effect is raised
+    power: float  # the power to which like parts' effect is raised
     long_memory: float
     short_memory: float
     steadiness: float  # the failures that the long run is worth against the recent past
@@ -63,19 +63,19 @@ class _Past:
     ceiling: Reals  # [part] failures a year
 
     @staticmethod
-    def of(counts: Counts, steps: int, stated: Reals, groups: list[Ints]) -> "_Past":
+    def of(counts: Counts, steps: int, stated: Reals, likeness: Likeness) -> "_Past":
         failures = np.ascontiguousarray(counts.failures[:, :steps])
         seen = failures.sum(axis=1)
-        effect = like_effect(np.log(seen + seen.mean() / 2 + 1e-9), np.isnan(stated) * 1.0, groups)
+        effect = likeness.effect(np.log(seen + seen.mean() / 2 + 1e-9), np.isnan(stated) * 1.0)
         age = (counts.middle[steps - 1] - counts.middle[:steps]) / counts.years.sum()
         return _Past(failures, counts.years[:steps], age, stated, effect, (failures > 0).argmax(axis=1), counts.ceiling)
 
-    def prior(self, likeness: float) -> Reals:
+    def prior(self, power: float) -> Reals:
         """[part] failures a year: the stated rate, or else the mean of the parts that state none, by like parts."""
         is_free = np.isnan(self.stated)
         if not is_free.any():
             return self.stated
-        like = np.exp(likeness * self.effect)
+        like = np.exp(power * self.effect)
         mean = (self.failures.sum(axis=1)[is_free].sum() + 0.5) / like[is_free].sum() / self.years.sum()
         return np.where(is_free, mean * like, self.stated)
 
@@ -92,7 +92,7 @@ class _Past:
         exposure = self.years * level / now
 
         is_free = np.isnan(self.stated)
-        rate = self.prior(constants.likeness) * np.where(is_free, now, 1)
+        rate = self.prior(constants.power) * np.where(is_free, now, 1)
         variances = [np.ones(len(rate))]
         shape = np.where(is_free, constants.shape, constants.stated_shape)
         for worth, memory in ((shape, constants.long_memory), (constants.steadiness, constants.short_memory)):
@@ -112,7 +112,7 @@ class _Past:
 class RateModel:
     counts: Counts
     stated: Reals  # [part] failures a year; NaN if none are stated
-    groups: list[Ints]
+    likeness: Likeness
     constants: Constants
     scales: Reals  # [source] of the variance
     trend: float  # multiplies the rates of the parts that state none
@@ -123,19 +123,19 @@ class RateModel:
         With u the sum of the scaled variances, CV^2 = u. But where a period shows one failure at most, with a chance
         p, the chance is beta, and CV^2 = u (1 - p) / (1 + u p).
         """
-        past = _Past.of(self.counts, steps or len(self.counts.years), self.stated, self.groups)
+        past = _Past.of(self.counts, steps or len(self.counts.years), self.stated, self.likeness)
         rate, variances = past.forecast(self.constants, self.trend)
         spread, chance = np.einsum("v,vp->p", self.scales, variances), rate / self.counts.ceiling
         return rate, np.sqrt(spread * (1 - chance) / (1 + spread * chance)).clip(max=_MOST_CV)
 
 
-def fit_rates(counts: Counts, stated: Reals, groups: list[Ints], lead_years: float) -> RateModel:
+def fit_rates(counts: Counts, stated: Reals, likeness: Likeness, lead_years: float) -> RateModel:
     """The CV that it gives is that of the mean rate over `lead_years`, the time that stock must usually cover."""
     steps, some = len(counts.years), sample_of(np.arange(len(stated)))
     sample = counts[some]
 
     def past(steps: int) -> _Past:
-        return _Past.of(sample, steps, stated[some], [group[some] for group in groups])
+        return _Past.of(sample, steps, stated[some], likeness[some])
 
     origins = sorted({round(share * steps) for share in _ORIGINS} - {steps}) if steps >= LEAST_STEPS else []
     trials = [(past(origin), _steps_ahead(counts, origin)) for origin in origins]
@@ -143,7 +143,7 @@ def fit_rates(counts: Counts, stated: Reals, groups: list[Ints], lead_years: flo
     weight = len({step for _, ahead in trials for step in ahead}) / max(sum(len(ahead) for _, ahead in trials), 1)
     constants = _fit_constants(sample, past(steps), trials, weight)
     scales = _fit_variance(sample, trials, weight, constants, lead_years)
-    return RateModel(counts, stated, groups, constants, scales, _trend(sample, trials, weight, constants))
+    return RateModel(counts, stated, likeness, constants, scales, _trend(sample, trials, weight, constants))
 
 
 def _trend(counts: Counts, trials: list[tuple[_Past, Ints]], weight: float, constants: Constants) -> float:
