@@ -1,16 +1,16 @@
 """The errors that users are meant to see."""
 
-import errno
-import os
-
 NO_GPU = (
     "settings, device: 'gpu' was asked for, but JAX finds no GPU on this machine. "
     "Install sparefront with its 'cuda' extra on a machine that has one, or set device to 'auto' or 'cpu'."
 )
 NO_ROOM = "There is no room on the disk. Free some, and the same command will carry on."
 
-# Windows has words of its own for a full disk.
-_FULL = [*map(os.strerror, (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)), "not enough space on the disk"]
+# As Linux, macOS and Windows say it. Windows also translates it, but keeps the number.
+_FULL = (
+    *("No space left on device", "quota exceeded", "File too large"),
+    *("not enough space on the disk", "[WinError 112]", "(os error 112)"),
+)
 
 
 class InputError(ValueError):

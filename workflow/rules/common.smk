@@ -5,12 +5,10 @@ when its key has changed. The key is in its params, and in the name of an empty 
 Snakemake's record of params does not always travel with a results folder.
 """
 
-import shlex
-
 from sparefront.runner.folder import KEYS, LOGS
+from sparefront.runner.job import command as steps
 
 ENVIRONMENT = "../../environment.yml"
-PYTHON = f'"{sys.executable}"' if sys.platform == "win32" else shlex.quote(sys.executable)
 
 
 def request(wildcards):
@@ -46,13 +44,6 @@ def every_result():
     works = {study: asked.work for study, asked in REQUESTS.items()}
     names = {study: [*work.outputs(), *{key_name(work, rule) for rule in work.keys}] for study, work in works.items()}
     return [path for study in works for path in within(study, sorted(names[study]))]
-
-
-def steps(*names, gpu=False):
-    """The command that calls these functions of sparefront.steps, one after the other."""
-    python = PYTHON.replace("{", "{{").replace("}", "}}")
-    options = "--params {params.job:q} --log {log:q} --threads {threads} --outputs {output:q}"
-    return f"{python} -P -m sparefront.runner.job {' '.join(names)} {options}" + " --gpu {resources.gpu}" * gpu
 
 
 def share_of_cores(jobs):

@@ -8,6 +8,7 @@ import argparse
 import ast
 import gc
 import os
+import shlex
 import sys
 import threading
 import time
@@ -22,7 +23,7 @@ import psutil
 
 from sparefront.errors import NO_ROOM, InputError, is_full_disk
 from sparefront.runner import folder
-from sparefront.runner.news import FAILURE, NEWS, REFUSAL
+from sparefront.runner.news import FAILURE, NEWS, PROGRESS, REFUSAL
 from sparefront.runner.receipts import Receipt, file_hash, read_receipts
 from sparefront.runner.request import Work
 from sparefront.steps.outputs import OPTIONAL
@@ -31,6 +32,14 @@ from sparefront.tables.atomic import write_bytes
 SNAKEMAKE_PID = "SPAREFRONT_SNAKEMAKE_PID"
 
 _POLL_SECONDS = 0.2
+
+
+def command(*steps: str, gpu: bool = False) -> str:
+    """A rule's shell command, which calls these functions of sparefront.steps one after the other."""
+    python = f'"{sys.executable}"' if sys.platform == "win32" else shlex.quote(sys.executable)
+    python = python.replace("{", "{{").replace("}", "}}")
+    options = "--params {params.job:q} --log {log:q} --threads {threads} --outputs {output:q}"
+    return f"{python} -P -m sparefront.runner.job {' '.join(steps)} {options}" + " --gpu {resources.gpu}" * gpu
 
 
 def main() -> None:
@@ -46,19 +55,27 @@ def main() -> None:
     label = "" if job.log.parts[0] == ".." else f"{job.results.name}: "  # `sparefront run` has only one study
     os.environ["POLARS_MAX_THREADS"] = str(job.threads)  # Snakemake sets the like for BLAS
     gc.set_threshold(200_000)  # loading the libraries makes many objects and no garbage
-    terminal = os.dup(sys.stderr.fileno())
+    terminal = os.dup(sys.stderr.fileno())  # before the log takes its place
 
     def tell(news: str, mark: str = NEWS) -> None:
         with suppress(OSError):
             os.write(terminal, f"{mark}{label}{news}\n".encode())
             print(ascii(news)[1:-1], flush=True)
 
+    def tell_share(share: float) -> None:
+        if not label:
+            with suppress(OSError):
+                os.write(terminal, f"{PROGRESS}{job.name} {share:.3f}\n".encode())
+
     try:
         with job.log.open("wb") as log:
             for stream in (sys.stdout, sys.stderr):
                 os.dup2(log.fileno(), stream.fileno())
         _end_when_unwanted(job)
-        _clear(job.results, Work(**job.params), job.outputs[0]) if job.steps == ["clear"] else _run(job, tell)
+        if job.steps == ["clear"]:
+            _clear(job.results, Work(**job.params), job.outputs[0])
+        else:
+            _run(job, tell, tell_share)
     except KeyboardInterrupt:
         sys.exit(1)
     except Exception as error:
@@ -76,29 +93,29 @@ def _clear(results: Path, work: Work, key_file: Path) -> None:
     key_file.touch()
 
 
-def _run(job: argparse.Namespace, tell: Callable[[str], None]) -> None:
+def _run(job: argparse.Namespace, tell: Callable[[str], None], tell_share: Callable[[float], None]) -> None:
     results, key = job.results, job.params["key"]
     rule, _, run = job.name.partition("-")
     names = [Path(os.path.relpath(path, results)).as_posix() for path in job.outputs] + OPTIONAL.get(rule, [])
-    folder.delete(results, [name for own in read_receipts(results) if own.job == job.name for name in own.files])
+    folder.delete(results, [name for own in read_receipts(results, job.name) for name in own.files])
     Receipt(job.name, key, dict.fromkeys(names)).write(results)
     if rule == "tables":
         _write_tables(results, job.params, names)
     else:
-        from sparefront.runner.devices import kernel_cache
+        from sparefront.runner.devices import Device, kernel_cache
         from sparefront.simulation.cores import use_threads
         from sparefront.steps.job import Job
         from sparefront.tables.saved import saving_in
 
         use_threads(job.threads)
+        device: Device = "gpu" if job.gpu else "cpu"
         with saving_in(results / folder.STORE / f"{job.name}.sqlite", job.params["store_version"]) as store:
-            given = Job(
-                results, key, int(run or 0), job.threads, "gpu" if job.gpu else "cpu", kernel_cache(), store, tell
-            )
+            given = Job(results, key, int(run or 0), job.threads, device, kernel_cache(), store, tell, tell_share)
             for module, _, function in (step.partition(".") for step in job.steps):
                 getattr(import_module(f"sparefront.steps.{module}"), function)(given)
     written = (name for name in names if (results / name).exists())
     Receipt(job.name, key, {name: file_hash(results / name) for name in written}).write(results)
+    tell_share(1)
 
 
 def _write_tables(results: Path, params: dict[str, Any], names: list[str]) -> None:

@@ -17,6 +17,7 @@ from sparefront.runner.devices import device_line
 from sparefront.runner.folder import STAGED, repair
 from sparefront.runner.keys import request_for, write_inputs
 from sparefront.runner.lock import locked
+from sparefront.runner.progress import weights
 from sparefront.runner.receipts import read_receipts
 from sparefront.runner.request import Request
 from sparefront.runner.snakemake_process import run_snakemake
@@ -79,7 +80,7 @@ def run_workflow(
         print(window_line(study), device_line(study, request.device), *_reused_line(request), sep="\n", file=sys.stderr)
         for leftovers in ("log", "incomplete"):
             shutil.rmtree(results / PRIVATE / ".snakemake" / leftovers, ignore_errors=True)
-        run_snakemake(snakemake, [*arguments, *_OPTIONS, *options], verbose=bool(options))
+        run_snakemake(snakemake, [*arguments, *_OPTIONS, *options], bool(options), weights(request))
         keys = request.work.jobs()
         fresh = (receipt for receipt in read_receipts(results) if receipt.key == keys.get(receipt.job))
         return {name for receipt in fresh for name in receipt.files if (results / name).exists()}

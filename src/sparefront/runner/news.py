@@ -2,4 +2,5 @@
 
 NEWS = "[sparefront] "
 FAILURE = f"{NEWS}Error: "
+PROGRESS = f"{NEWS}Done: "  # then a job's name, and the share of it that is done
 REFUSAL = f"{NEWS}Refused: "  # for a failure that the user can mend, and that has changed no result

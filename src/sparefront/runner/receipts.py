@@ -25,10 +25,10 @@ class Receipt:
         write_bytes(json.dumps(asdict(self), indent=1).encode(), self.path(results))
 
 
-def read_receipts(results: Path) -> list[Receipt]:
+def read_receipts(results: Path, job: str = "*") -> list[Receipt]:
     """Those that can be read, and that name nothing outside the folder."""
     receipts = []
-    for path in sorted((results / _RECEIPTS).glob("*.json")):
+    for path in sorted((results / _RECEIPTS).glob(f"{job}.json")):
         with suppress(ValueError, TypeError):
             receipt = Receipt(**json.loads(path.read_bytes()))
             names = map(PureWindowsPath, receipt.files)  # which knows the separators and roots of every system

@@ -7,19 +7,17 @@ and the end of that pipe tells it that its parent has been killed.
 import gc
 import json
 import os
-import re
 import signal
 import subprocess
 import sys
 import threading
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
 from sparefront.errors import NO_ROOM, InputError, RunError, is_full_disk
-from sparefront.runner.news import FAILURE, NEWS, REFUSAL
+from sparefront.runner.news import FAILURE, REFUSAL
 
-_STEPS_DONE = re.compile(r"(\d+) of (\d+) steps \(.*\) done")
 _LINES_KEPT = 30
 _SECONDS_TO_CANCEL = 30
 
@@ -40,11 +38,14 @@ def waiting_snakemake() -> Iterator["subprocess.Popen[str]"]:
             process.kill()
 
 
-def run_snakemake(process: "subprocess.Popen[str]", arguments: Sequence[str], verbose: bool) -> None:
+def run_snakemake(
+    process: "subprocess.Popen[str]", arguments: Sequence[str], verbose: bool, weights: Mapping[str, float]
+) -> None:
+    """`weights` are each job's share of the progress bar."""
     try:
         with suppress(OSError):  # if it has died, its last lines will say why
             print(json.dumps(arguments), file=process.stdin, flush=True)
-        lines = _relay(process.stderr or (), verbose)
+        lines = _relay(process.stderr or (), verbose, weights)
     except BaseException:
         # An interrupt, unlike a kill, lets Snakemake cancel its jobs on a cluster. Windows has neither.
         if verbose and sys.platform != "win32":
@@ -63,27 +64,19 @@ def run_snakemake(process: "subprocess.Popen[str]", arguments: Sequence[str], ve
     raise RunError(f"Snakemake stopped with status {process.returncode}. The same command will carry on.{told}")
 
 
-def _relay(lines: Iterable[str], verbose: bool) -> list[str]:
-    """Shows the jobs' news, and with `verbose` all else. Returns the failures reported, and then the last lines."""
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+def _relay(lines: Iterable[str], verbose: bool, weights: Mapping[str, float]) -> list[str]:
+    """Shows the progress. Returns the failures that were reported, and then the last lines."""
+    from sparefront.runner.progress import showing
 
     failures: list[str] = []
     last: deque[str] = deque(maxlen=_LINES_KEPT)
-    console = Console(stderr=True)
-    columns = ("Steps", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=console, transient=True, disable=verbose or not console.is_terminal) as progress:
-        steps = progress.add_task("", total=None)
+    with showing(weights, verbose) as show:
         for line in (line.rstrip("\n") for line in lines):
             if line.startswith((FAILURE, REFUSAL)):
                 failures.append(line)
-            elif line.startswith(NEWS) or verbose:
-                console.out(line.removeprefix(NEWS), highlight=False)
-            elif done := _STEPS_DONE.match(line):
-                progress.update(steps, completed=int(done[1]), total=int(done[2]))
-            elif line.startswith("Nothing to be done"):
-                console.out("The results are up to date.", highlight=False)
-            last.append(line)
+            else:
+                show(line)
+                last.append(line)
     return [*failures, *last]
 
 

@@ -26,6 +26,7 @@ class Job:
     kernels: Path | None = None  # the folder of compiled kernels
     store: Store = field(default_factory=Store)  # what this job saved when it last ran; `saved` uses it too
     tell: Callable[[str], None] = print
+    tell_share: Callable[[float], None] = lambda share: None
     _study: Study | None = None
     _last_news: float = field(default_factory=time.monotonic)
 
@@ -50,8 +51,10 @@ class Job:
         self._last_news = time.monotonic()
         self.tell(news)
 
-    def progress(self, news: str) -> None:
-        """Says it only if the job has been silent for a while."""
+    def progress(self, news: str, share: float | None = None) -> None:
+        """Says it only if the job has been silent for a while. The share of the job that is done moves the bar."""
+        if share is not None:
+            self.tell_share(share)
         if time.monotonic() - self._last_news > _PROGRESS_SECONDS:
             self.say(news)
 

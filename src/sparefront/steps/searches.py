@@ -28,7 +28,9 @@ def search_paper_run(job: Job) -> None:
         if search.done(state) or time.monotonic() - saved_at > _CHECKPOINT_SECONDS:
             job.store.put(job.key, search.save(state))
             saved_at = time.monotonic()
-        job.progress(f"Paper run {run}: generation {state.generation} of {generations}.")
+        job.progress(
+            f"Paper run {run}: generation {state.generation} of {generations}.", state.generation / generations
+        )
 
     plans, cost, downtime = search.last_generation(state)
     write_packed(plans, job.results / f"runs/paper/{run:03}/last_generation.parquet", cost=cost, downtime=downtime)

@@ -1,6 +1,5 @@
 """The Parquet files of a results folder, each marked with the version of its format."""
 
-import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -33,7 +32,7 @@ def _system_errors() -> Iterator[None]:
         yield
     except pl.exceptions.PolarsError as error:
         if code := re.search(r"\(os error (\d+)\)", str(error)):
-            raise OSError(int(code[1]), os.strerror(int(code[1]))) from error
+            raise OSError(int(code[1]), str(error)) from error
         raise
 
 
