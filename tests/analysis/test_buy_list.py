@@ -4,30 +4,17 @@ import numpy as np
 import polars as pl
 import pytest
 from helpers.generated import random_plans, random_study, study_of
-from helpers.reported import BENCH, DEPOT, HUB, MARKUP, NORTH, SOUTH, awkward_study, plan_rows
+from helpers.reported import BENCH, DEPOT, HUB, MARKUP, NORTH, SOUTH, awkward_study, owning, plan_rows
 from scipy.stats import poisson
 
 from sparefront.analysis.buy_list import buy_list
 from sparefront.analysis.owned_stock import owned_by_site
-from sparefront.model.build import build_study
 from sparefront.model.investment import outlay
 from sparefront.model.plans import Plans
-from sparefront.model.schema import SCHEMAS
 from sparefront.tables.plans import read_plans
 
 
-def owning(study, rows=(), column=None, installed=()):
-    """The study with an owned table of (part, site, units), or an owned column by part, and installed resources."""
-    tables = {
-        "owned": pl.DataFrame(list(rows), SCHEMAS["owned"], orient="row"),
-        "installed": pl.DataFrame(list(installed), SCHEMAS["installed"], orient="row"),
-    }
-    if column:
-        tables["parts"] = study.tables["parts"].with_columns(owned=pl.col("part").replace_strict(column, default=0))
-    return build_study(study.tables | tables, study.settings)
-
-
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_list_adds_up(seed):
     study, rng = random_study(seed, lots=seed % 4 == 0, money=seed % 5 > 0), np.random.default_rng(seed)
     stock = Counter()

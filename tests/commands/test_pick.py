@@ -1,19 +1,21 @@
+import csv
 import io
 import shutil
 import sys
 
-import openpyxl
 import polars as pl
 import pytest
-from helpers.reported import FORMULA, MARKUP, NAMES, awkward_results, awkward_study
+from helpers.places import FIRST_RELEASE
+from helpers.reported import DIGITS, FORMULA, MARKUP, NAMES, awkward_results, awkward_study, money_study
 from helpers.running import call, sparefront, table
 
 import sparefront as package
-from sparefront.commands.explain import explain
 from sparefront.commands.pick import pick
 from sparefront.errors import InputError
 from sparefront.model.figures import FIGURES
 from sparefront.tables.store import FORMAT_KEY, write_table
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -57,6 +59,8 @@ def test_a_limit_gives_the_best_plan_that_meets_it(out, front, capsys):
         "max_investment": "investment",
         "max_downtime": "downtime",
         "availability": "availability",
+        "fill_rate": "fill_rate",
+        "max_purchase": "investment",
     }
     for option, figure in options.items():
         assert picked(capsys, out, **{option: third[figure]}) == names[2]
@@ -106,14 +110,45 @@ def test_pick_loads_neither_jax_nor_seaborn(out):
     assert "polars" in modules and not {"jax", "seaborn", "matplotlib", "snakemake"} & modules
 
 
-def test_explain_gives_any_plan_the_analyses_of_the_run(out, tmp_path, capsys):
-    explain(out, "families-002", "current", tmp_path / "plan.xlsx")
-    printed = capsys.readouterr().out
-    for text in ("One more unit", "failure rates × 1.25", "Changes of stock from current", MARKUP, NAMES[FORMULA]):
-        assert text in printed
-    rows = list(openpyxl.load_workbook(tmp_path / "plan.xlsx")["One more unit"].values)
-    stored = table(out / "analysis" / "unit_changes.parquet").filter(plan="families-002", step=1)
-    place = rows[0].index("Downtime change (days)")
-    assert [row[place] for row in rows[1:]] == pytest.approx(stored["downtime_change"].to_list())
-    with pytest.raises(InputError, match="does not exist yet"):
-        explain(out, "families-002", None, tmp_path / "plan.xlsx")
+def test_a_limit_on_purchase_chooses_from_both_fronts(tmp_path_factory, capsys):
+    out = awkward_results(tmp_path_factory, money_study)
+    both = pl.concat([table(out / "front.parquet"), table(out / "purchase_front.parquet")])
+    for limit in (0, *both["purchase"].unique().sort().gather_every(5)):
+        chosen = both.filter(plan=picked(capsys, out, max_purchase=limit)).row(0, named=True)
+        assert chosen["purchase"] <= limit
+        assert chosen["downtime"] == both.filter(pl.col("purchase") <= limit)["downtime"].min()
+
+
+def test_a_limit_on_each_base_gives_the_cheapest_plan_that_starves_none(out, capsys):
+    by_base = table(out / "analysis" / "drivers_by_base.parquet").filter(pl.col("plan") != "current")
+    worst = dict(by_base.group_by("plan").agg(1 - pl.max("down_days") / (5 * 365)).rows())
+    cost = {plan: cost for path in out.glob("*front.parquet") for plan, cost in table(path)["plan", "cost"].rows()}
+    for mark in (0.5, 0.9, 0.98):
+        assert picked(capsys, out, base_availability=mark) == min((p for p in worst if worst[p] >= mark), key=cost.get)
+
+
+def test_a_buy_list_is_csv_in_which_no_name_is_a_formula(out, front, capsys):
+    pick(out, plan=front["plan"][-1], buy_list=True)
+    text = capsys.readouterr().out
+    rows = list(csv.DictReader(io.StringIO(text)))
+    assert float(rows[-1]["running_total"]) == front["purchase"][-1] == sum(float(row["purchase"]) for row in rows)
+    assert not [cell for row in rows for cell in row.values() if cell.startswith(("=", "+", "-", "@"))]
+    assert {(f"'{FORMULA}", f"'{NAMES[FORMULA]}"), (MARKUP, NAMES[MARKUP])} < {(r["part"], r["name"]) for r in rows}
+    assert f'"{DIGITS}"' in text
+
+
+def test_results_of_the_first_release_give_all_but_the_fill_rate(capsys):
+    old = FIRST_RELEASE / "results"
+    middle = table(old / "front.parquet").row(5, named=True)
+    assert picked(capsys, old, max_purchase=middle["investment"]) == picked(
+        capsys, old, max_investment=middle["investment"]
+    )
+    by_base = table(old / "analysis" / "drivers_by_base.parquet").filter(
+        plan=picked(capsys, old, base_availability=0.99)
+    )
+    machines = dict(table(old / "tables" / "fleet.parquet").group_by("site").agg(pl.sum("count")).rows())
+    assert all(days <= 0.01 * 365 * machines[base] for base, days in by_base.select("base", "down_days").rows())
+    pick(old, plan=middle["plan"], buy_list=True)
+    assert pl.read_csv(io.StringIO(capsys.readouterr().out))["purchase"].sum() == middle["investment"]
+    with pytest.raises(InputError, match="Run the study again"):
+        pick(old, fill_rate=0.9)

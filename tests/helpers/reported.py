@@ -1,11 +1,15 @@
 """Results folders for given plans, made by the workflow's own steps without a search, and a study of awkward names."""
 
 import os
+from itertools import takewhile
+from xml.etree import ElementTree
 
 import polars as pl
 from filelock import FileLock
 
 from helpers.generated import study_of
+from sparefront.model.build import build_study
+from sparefront.model.schema import SCHEMAS
 from sparefront.steps import reporting
 from sparefront.steps.comparing import compare_runs
 from sparefront.steps.job import Job
@@ -72,13 +76,39 @@ def awkward_study():
     )
 
 
-def awkward_results(tmp_path_factory):
+def owning(study, rows=(), column=None, installed=()):
+    """The study with an owned table of (part, site, units), or an owned column by part, and installed resources."""
+    tables = {
+        "owned": pl.DataFrame(list(rows), SCHEMAS["owned"], orient="row"),
+        "installed": pl.DataFrame(list(installed), SCHEMAS["installed"], orient="row"),
+    }
+    if column:
+        tables["parts"] = study.tables["parts"].with_columns(owned=pl.col("part").replace_strict(column, default=0))
+    return build_study(study.tables | tables, study.settings)
+
+
+OWNED = [(MARKUP, DEPOT, 4), (MARKUP, NORTH, 1), (FORMULA, HUB, 2), (DIGITS, DEPOT, 30), (UMLAUT, SOUTH, 3)]
+
+
+def money_study():
+    """The awkward study over half a year, with a life, owned stock, order costs, upkeep, and a small southern base."""
+    study = owning(awkward_study(), OWNED, installed=[(BENCH, DEPOT)])
+    tables = {
+        "parts": study.tables["parts"].with_columns(order_cost=25.0 * (pl.col("part") == MATH)),
+        "resources": study.tables["resources"].with_columns(yearly_cost=40.0),
+        "fleet": study.tables["fleet"].with_columns(count=pl.Series([9.0, 1.0])),
+    }
+    life = {"horizon_days": 180, "life_years": 8, "discount_rate": 0.1}
+    return build_study(study.tables | tables, study.settings.model_copy(update=life))
+
+
+def awkward_results(tmp_path_factory, make_study=awkward_study):
     """Made once for all the test processes. Tests must not change it."""
     base = tmp_path_factory.getbasetemp()
-    out = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "awkward"
+    out = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / make_study.__name__
     with FileLock(out.with_suffix(".lock")):
-        if not (out / "figures" / "network.svg").exists():
-            study = awkward_study()
+        if not out.with_suffix(".done").exists():
+            study = make_study()
             rows = [
                 *plan_rows("a", {}, "3", DEPOT),
                 *plan_rows("b", {DEPOT: 1}, "3", DEPOT),
@@ -87,4 +117,15 @@ def awkward_results(tmp_path_factory):
                 *plan_rows("e", {DEPOT: 3, HUB: 1, NORTH: 2, SOUTH: 2}, "1", HUB),
             ]
             report_on(study, read_plans(study, pl.DataFrame(rows))[1], out)
+            out.with_suffix(".done").touch()
     return out
+
+
+def sheet_rows(sheet):
+    """An openpyxl sheet's table as dicts, without the notes below it."""
+    headings, *rows = takewhile(lambda row: any(cell is not None for cell in row), sheet.values)
+    return [dict(zip(headings, row, strict=True)) for row in rows]
+
+
+def svg_texts(path):
+    return [node.text for node in ElementTree.parse(path).iter("{http://www.w3.org/2000/svg}text")]

@@ -1,18 +1,30 @@
 """The workbook, the figures and the words."""
 
-from xml.etree import ElementTree
-
 import fastexcel
 import openpyxl
 import polars as pl
 import pytest
-from helpers.reported import BENCH, DEPOT, FORMULA, MARKUP, NAMES, NORTH, PARTS, PRICES, SOUTH, awkward_results
+from helpers.reported import (
+    BENCH,
+    DEPOT,
+    FORMULA,
+    MARKUP,
+    NAMES,
+    NORTH,
+    PARTS,
+    PRICES,
+    SOUTH,
+    awkward_results,
+    sheet_rows,
+    svg_texts,
+)
 from helpers.running import table
 from matplotlib.image import imread
 
 from sparefront.report import workbook
 from sparefront.report.sheet import Sheet
-from sparefront.report.wording import amount, percent
+
+pytestmark = pytest.mark.slow
 
 FIGURES = ("front", "runs", "convergence", "cost_breakdown", "downtime_drivers", "network")
 
@@ -27,17 +39,8 @@ def book(out):
     return openpyxl.load_workbook(out / "results.xlsx")
 
 
-def rows_of(sheet):
-    headings, *rows = sheet.values
-    return [dict(zip(headings, row, strict=True)) for row in rows]
-
-
-def texts(path):
-    return [node.text for node in ElementTree.parse(path).iter("{http://www.w3.org/2000/svg}text")]
-
-
 def test_the_workbook_has_the_front_as_numbers(out, book):
-    front, rows = table(out / "front.parquet"), rows_of(book["Front"])
+    front, rows = table(out / "front.parquet"), sheet_rows(book["Front"])
     assert [row["Plan"] for row in rows] == front["plan"].to_list()
     for heading, figure in {
         "Cost": "cost",
@@ -57,17 +60,17 @@ def test_each_marked_plan_has_its_stock_levels_resources_and_drivers(out, book):
     assert len(marked) >= 3 and "Stock current" in book
     for plan in marked.iter_rows(named=True):
         name, own = plan["plan"], plans.filter(plan=plan["plan"])
-        stock = rows_of(book[f"Stock {name}"])
+        stock = sheet_rows(book[f"Stock {name}"])
         listed = {(row["Part"], row["Site"], row["Target"], row["Reorder"]) for row in stock}
         assert listed == set(own.filter(pl.col("target") > 0).select("part", "site", "target", "reorder").rows())
         assert all(row["Value"] == PRICES[row["Part"]] * row["Target"] for row in stock)
-        levels = {row["Part"]: row[f"Level in {name}"] for row in rows_of(book["Repair levels"])}
+        levels = {row["Part"]: row[f"Level in {name}"] for row in sheet_rows(book["Repair levels"])}
         assert levels == dict(own.select("part", "level").rows())
-        bought = [row for row in rows_of(book["Resources"]) if row["Plan"] == name]
+        bought = [row for row in sheet_rows(book["Resources"]) if row["Plan"] == name]
         sites = [DEPOT] if levels[MARKUP] == "3" else [NORTH, SOUTH]
         assert [(row["Resource"], row["Site"], row["Parts"]) for row in bought] == [(BENCH, s, MARKUP) for s in sites]
         assert sum(row["Value"] for row in stock) + sum(row["Price"] for row in bought) == plan["investment"]
-        downtime = [row["Downtime (days)"] for row in rows_of(book["Drivers by part"]) if row["Plan"] == name]
+        downtime = [row["Downtime (days)"] for row in sheet_rows(book["Drivers by part"]) if row["Plan"] == name]
         assert sum(downtime) == pytest.approx(plan["downtime"]) and downtime == sorted(downtime, reverse=True)
 
 
@@ -84,18 +87,18 @@ def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(tmp_path, monkeypatch)
 
 
 def test_names_stand_in_the_figures_as_typed(out):
-    drivers = texts(out / "figures" / "downtime_drivers.svg")
+    drivers = svg_texts(out / "figures" / "downtime_drivers.svg")
     assert {"$x^{$", "Ölfilter", NORTH, SOUTH, f"{MARKUP} ({NAMES[MARKUP]})", f"{FORMULA} ({NAMES[FORMULA]})"} < set(
         drivers
     )
-    assert {DEPOT, NORTH, SOUTH} < set(texts(out / "figures" / "network.svg"))
+    assert {DEPOT, NORTH, SOUTH} < set(svg_texts(out / "figures" / "network.svg"))
 
 
 @pytest.mark.parametrize("name", FIGURES)
 def test_a_run_draws_each_figure_with_units(finished, name):
     units = {"convergence": "% of hypervolume", "network": "units, worth", "downtime_drivers": "Downtime (days)"}
     path = finished / "out" / "figures" / name
-    assert units.get(name, "Cost (currency units over 365 days)") in " ".join(texts(path.with_suffix(".svg")))
+    assert units.get(name, "Cost (currency units over 365 days)") in " ".join(svg_texts(path.with_suffix(".svg")))
     assert imread(path.with_suffix(".png")).std() > 0.02
 
 
@@ -117,7 +120,20 @@ def test_the_answer_comes_first_and_compares_with_the_current_plan(out, book):
         assert words in page and words in summary
 
 
-def test_numbers_in_words():
-    values = [0, 1e-12, 0.012345, 1.5, 45.67, 100, 7890.4, -250, 12_344_000, 2.5e9]
-    assert list(map(amount, values)) == ["0", "0", "0.0123", "1.5", "45.7", "100", "7,890", "-250", "12.34M", "2.5B"]
-    assert list(map(percent, [0, 0.9512, 0.9951, 0.99996, 1])) == ["0.0%", "95.1%", "99.51%", "99.9960%", "100%"]
+def test_a_study_without_the_columns_of_money_sees_nothing_of_them(out, book):
+    new = ("ordering", "upkeep", "drawdown", "life-cycle", "min order")
+    headings = [str(cell.value).lower() for sheet in book for cell in sheet[1]]
+    assert not [heading for heading in headings if heading.startswith(new)]
+    assert "purchase" not in [cell.value.lower() for name in ("Summary", "Front") for cell in book[name][1]]
+    assert not {"Purchase front", "Cost by year"} & set(book.sheetnames)
+    visible = (out / "report.html").read_text(encoding="utf-8").partition("<script")[0].lower()
+    assert not [word for word in (*new, 'id="new_money"', 'id="life"', "limit-purchase") if word in visible]
+    assert {path.stem for path in (out / "figures").iterdir()} == set(FIGURES)
+
+
+def test_the_workbook_has_the_fill_rate_and_each_bases_availability(out, book):
+    front, by_base = table(out / "front.parquet"), table(out / "analysis" / "drivers_by_base.parquet")
+    assert [row["Fill rate"] for row in sheet_rows(book["Front"])] == pytest.approx(front["fill_rate"].to_list())
+    rows = {row["Plan"]: row for row in sheet_rows(book["Availability by base"])}
+    for plan, base, down_days in by_base.select("plan", "base", "down_days").rows():
+        assert rows[plan][f"Availability at {base}"] == pytest.approx(1 - down_days / (5 * 365))

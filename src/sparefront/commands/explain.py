@@ -1,8 +1,10 @@
 """`sparefront explain`"""
 
 import sys
+from difflib import get_close_matches
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 from rich import box
 from rich.console import Console
@@ -16,16 +18,18 @@ from sparefront.analysis.drivers import driver_tables
 from sparefront.analysis.findings import Findings
 from sparefront.commands.pick import named_plan, open_results
 from sparefront.errors import InputError
+from sparefront.model.units import LEVEL_NAMES
 from sparefront.report.sections.buy_list import buy_list_sheet
 from sparefront.report.sections.life import life_sheet, years_of
+from sparefront.report.sections.why_level import METHOD, level_sheets
 from sparefront.report.sheet import Sheet, is_percentage
 from sparefront.report.sheets import plan_sheets
-from sparefront.report.wording import amount, in_brief, percent
+from sparefront.report.wording import amount, in_brief, part_labels, percent
 from sparefront.report.workbook import write_workbook
 
 _ROWS_SHOWN = 10
 _LISTS = ("Stock", "Repair levels")  # `pick` prints these
-_SHOWN_WHOLE = ("Drivers by base", "Cost by year")
+_SHOWN_WHOLE = ("Drivers by base", "Cost by year", "Break-evens")
 
 
 def explain(results: Path, plan: str, against: str | None, workbook: Path | None, *, part: str | None = None) -> None:
@@ -36,7 +40,7 @@ def explain(results: Path, plan: str, against: str | None, workbook: Path | None
         raise InputError("--part shows one plan. Leave out --against.")
     found = open_results(results)
     names = [named_plan(found, name)["plan"] for name in (plan, against) if name is not None]
-    paragraphs, sheets = _of_plan(found, names)
+    paragraphs, sheets = _of_plan(found, names) if part is None else _of_part(found, plan, part)
 
     console = Console(width=None if sys.stdout.isatty() else 200, highlight=False)
     for paragraph in paragraphs:
@@ -71,6 +75,40 @@ def _of_plan(found: Findings, names: list[str]) -> tuple[list[str], list[Sheet]]
         sheets.append(life_sheet(study, years_of(study, figures, plan, tables["drivers_by_part"])))
     rows = found.completed(validated.drop(DETAILS)).iter_rows(named=True)
     return [f"{row['plan']}: {in_brief(study, row)}." for row in rows], sheets
+
+
+def _of_part(found: Findings, name: str, part: str) -> tuple[list[str], list[Sheet]]:
+    """Why the part has its level under the plan. It takes formulas only, and no simulation."""
+    from sparefront.analysis.level_choice import implied_price, level_tables
+
+    study = found.study
+    if part not in study.parts:
+        near = "".join(f" The nearest id is {close}." for close in get_close_matches(part, study.parts, 1))
+        raise InputError(f"--part: the study has no part {part!r}.{near}")
+    number = study.parts.index(part)
+    if number in study.equipment:
+        raise InputError(f"--part: {part!r} is equipment, which has no repair level. Name one of its parts.")
+    plan, price = found.plans([name]), implied_price(found.front, named_plan(found, name)["downtime"])
+    tables = level_tables(study, [name], plan, np.array([price]), np.array([number]))
+    options, break_evens = tables["level_options"], tables["level_break_evens"]
+
+    stock = ", ".join(
+        f"{site} {units:,}" for site, units in zip(study.sites, plan.target[0, number], strict=True) if units
+    )
+    level = LEVEL_NAMES[plan.level[0, number]]
+    paragraphs = [f"Under {name}, part {part_labels(study)[number]} has level {level}. Its stock: {stock or 'none'}."]
+    if options.is_empty():
+        paragraphs.append("The plan never removes it, so its level does not matter.")
+    elif len(options) == 1:
+        paragraphs.append("That is its only level: another would need a row in repairs, or lead_days for discard.")
+    else:
+        paragraphs.append(f"This is {'a' if options['close_call'][0] else 'no'} close call.")
+        if break_evens.is_empty():
+            paragraphs.append(
+                "No price, failure rate or repair cost within a factor of 10 would change the best level."
+            )
+        paragraphs.append(METHOD)
+    return paragraphs, level_sheets(study, tables)
 
 
 def _print_first_rows(sheet: Sheet, console: Console) -> None:
