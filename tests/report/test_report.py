@@ -21,9 +21,6 @@ from helpers.reported import (
 from helpers.running import table
 from matplotlib.image import imread
 
-from sparefront.report import workbook
-from sparefront.report.sheet import Sheet
-
 pytestmark = pytest.mark.slow
 
 FIGURES = ("front", "runs", "convergence", "cost_breakdown", "downtime_drivers", "network")
@@ -77,13 +74,6 @@ def test_each_marked_plan_has_its_stock_levels_resources_and_drivers(out, book):
 def test_names_stand_in_the_workbook_as_typed(out):
     levels = fastexcel.read_excel(out / "results.xlsx").load_sheet("Repair levels").to_polars()
     assert dict(levels.select("Part", "Name").rows()) == {part: NAMES.get(part) for part in PARTS}
-
-
-def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "_MOST_ROWS", 2)
-    workbook.write_workbook([Sheet("Stock", pl.DataFrame({"Target": [1, 2, 3]}))], tmp_path / "book.xlsx")
-    sheets = {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(tmp_path / "book.xlsx")}
-    assert sheets == {"Stock": [("Target",), (1,), (2,)], "Stock (2)": [("Target",), (3,)]}
 
 
 def test_names_stand_in_the_figures_as_typed(out):

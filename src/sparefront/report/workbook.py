@@ -11,29 +11,43 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
+from sparefront.report.long_sheets import Rows, with_rows
 from sparefront.report.sheet import Sheet, is_percentage
 from sparefront.tables.atomic import write_bytes
 
 _MOST_ROWS = 1_000_000  # Excel holds 1,048,576; a longer table goes on in another sheet
 _MOST_CHARACTERS = 32_767
+_FIRST_ROWS = 200  # of a table, that XlsxWriter writes; see long_sheets.py
 _WIDEST = 60
 _NOTE_COLUMNS, _NOTE_WIDTH = 6, 18
 _HEADING = {"bold": True, "bg_color": "#E8F1F8", "bottom": 1, "text_wrap": True, "valign": "top"}
 
 
 def write_workbook(sheets: Sequence[Sheet], path: Path) -> None:
-    content = io.BytesIO()
+    content, later_rows = io.BytesIO(), {}
     with Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # so that the same results give the same file
         for sheet in sheets:
-            for number, first in enumerate(range(0, max(len(sheet.table), 1), _MOST_ROWS), 1):
+            for number, table in enumerate(list(_fitted(sheet.table).iter_slices(_MOST_ROWS)) or [sheet.table], 1):
                 page = book.add_worksheet(sheet.name if number == 1 else f"{sheet.name} ({number})")
-                _write_table(book, page, sheet.table.slice(first, _MOST_ROWS), _NOTE_WIDTH if sheet.notes else 10)
-                _write_notes(book, page, sheet.notes, len(sheet.table) + 2)
-    write_bytes(content.getvalue(), path)
+                _write_table(book, page, table, _NOTE_WIDTH if sheet.notes else 10)
+                _write_notes(book, page, sheet.notes, len(table) + 2)
+                if len(table) > _FIRST_ROWS:
+                    later_rows[len(book.worksheets())] = Rows(1 + _FIRST_ROWS, table[_FIRST_ROWS:])
+    write_bytes(with_rows(content.getvalue(), later_rows), path)
+
+
+def _fitted(table: pl.DataFrame) -> pl.DataFrame:
+    """Without what a cell cannot hold: longer text is cut short, and a number that is not finite is left out."""
+    text, real = pl.col(pl.String), pl.col(pl.Float64)
+    cut = text.str.head(_MOST_CHARACTERS - 1) + "…"
+    return table.with_columns(
+        pl.when(text.str.len_chars() > _MOST_CHARACTERS).then(cut).otherwise(text), pl.when(real.is_finite()).then(real)
+    )
 
 
 def _write_table(book: Workbook, page: Worksheet, table: pl.DataFrame, least_width: int) -> None:
+    """Lays the sheet out for the whole table, and writes its headings and first rows."""
     for place, column in enumerate(table):
         is_text = column.dtype == pl.String
         form, width = _text_form(column) if is_text else _number_form(column)
@@ -42,10 +56,10 @@ def _write_table(book: Workbook, page: Worksheet, table: pl.DataFrame, least_wid
         heading_width = max(len(column.name) // 2 + 3, *map(len, column.name.split())) + 4
         page.set_column(place, place, min(max(width + 3, heading_width, least_width), _WIDEST), style)
         page.write_string(0, place, column.name, book.add_format(_HEADING | {"align": "center"}))
-        for row, value in enumerate(column.to_list(), 1):
+        for row, value in enumerate(column.head(_FIRST_ROWS).to_list(), 1):
             if value is None:
-                continue
-            if is_text:
+                page.write_blank(row, place, None, style)
+            elif is_text:
                 _write_text(page, row, place, value, style)
             else:
                 page.write_number(row, place, value, style)
@@ -59,8 +73,6 @@ def _write_table(book: Workbook, page: Worksheet, table: pl.DataFrame, least_wid
 
 
 def _write_text(page: Worksheet, row: int, column: int, text: str, style: Format) -> None:
-    if len(text) > _MOST_CHARACTERS:
-        text = text[: _MOST_CHARACTERS - 1] + "…"
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter takes such a string for its own markup, unless it comes in pieces.
         page.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
@@ -89,5 +101,5 @@ def _write_notes(book: Workbook, page: Worksheet, notes: Sequence[str], first_ro
     style = book.add_format({"text_wrap": True, "valign": "top"})
     for row, note in enumerate(notes, first_row):
         page.merge_range(row, 0, row, _NOTE_COLUMNS - 1, "", style)
-        _write_text(page, row, 0, note, style)
+        _write_text(page, row, 0, note[:_MOST_CHARACTERS], style)
         page.set_row(row, 15 * math.ceil(len(note) / (5 * _NOTE_WIDTH)) + 8)
