@@ -12,6 +12,7 @@ from sparefront.model.units import LEVEL_NAMES, NO_SITE, Ints
 
 
 def labels(ids: Sequence[str], numbers: Ints) -> pl.Series:
+    """The ids of the parts, sites or resources that have these numbers."""
     return pl.Series(ids, dtype=pl.String).gather(numbers)
 
 
@@ -46,7 +47,7 @@ def site_list(study: Study, plans: Plans, plan: int) -> pl.DataFrame:
 
 
 def resource_list(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFrame:
-    """plan, resource, site, cost, parts: each resource that a plan buys, and the parts that need it at that site."""
+    """plan, resource, site, cost, parts: each resource that a plan needs, its price, and the parts that need it at that site."""
     schema = {"plan": pl.String(), "resource": pl.String(), "site": pl.String(), "cost": pl.Float64()}
     rows = [pl.Schema(schema | {"parts": pl.List(pl.String)}).to_frame()]
     needy, needed = np.nonzero(study.needs)
@@ -79,6 +80,7 @@ def differences(study: Study, names: Sequence[str], plans: Plans, pairs: Sequenc
 
 
 def _differences(study: Study, plans: Plans, old: int, new: int) -> dict[str, pl.DataFrame]:
+    """By kind of change, the rows that differ between the plans with these numbers. The dearest stock comes first."""
     ends = {"from": old, "to": new}
     suppliers = {f"{end}_supplier": site_list(study, plans, plan)["supplier"] for end, plan in ends.items()}
     moved = pl.col("from_supplier").ne_missing(pl.col("to_supplier"))
