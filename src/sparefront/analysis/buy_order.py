@@ -15,7 +15,8 @@ from sparefront.model.study import Study
 from sparefront.model.units import Flags, Ints, Reals
 
 # Where the tranches end, as shares of the money. The first are small, since most of the downtime goes there.
-_TRANCHES = (0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9)
+_TRANCHES = (0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+_MANY_STEPS = 3000  # a longer list gets half as many tranches
 _LEAST_PRICE = 1e-12  # so that free parts come first
 
 
@@ -95,8 +96,8 @@ def _tranches(study: Study, steps: BuyOrder) -> Ints:
     """[step] for steps in the order of their worth. A part's steps of equal worth stay in one tranche."""
     money = steps.units * study.unit_price[steps.part]
     pool = ((np.diff(steps.part, prepend=-1) != 0) | (np.diff(_worth(study, steps), prepend=-1) != 0)).cumsum() - 1
-    pooled = np.bincount(pool, money)
-    return np.searchsorted(np.multiply(_TRANCHES, money.sum()), pooled.cumsum() - pooled / 2)[pool]
+    pooled, ends = np.bincount(pool, money), _TRANCHES[1::2] if len(pool) > _MANY_STEPS else _TRANCHES
+    return np.searchsorted(np.multiply(ends, money.sum()), pooled.cumsum() - pooled / 2)[pool]
 
 
 def _merged(study: Study, order: BuyOrder, tranche: Ints) -> BuyOrder:

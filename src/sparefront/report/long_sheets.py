@@ -8,7 +8,6 @@ import io
 import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
-from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import polars as pl
@@ -58,11 +57,15 @@ def _row_elements(rows: Rows, styles: Sequence[str]) -> str:
     for place, (column, style) in enumerate(zip(rows.table, styles, strict=True)):
         start = f'<c r="{xl_col_to_name(place)}{{}}" s="{style}"'
         if column.dtype == pl.String:
-            texts = column.drop_nulls().unique()
-            coded = [_CODED.sub(lambda char: f"_x{ord(char[0]):04X}_", escape(text)) for text in texts]
-            text = pl.lit(column.replace(texts, pl.Series(coded, dtype=pl.String)))
+            text = pl.lit(_escaped(column))
             cells.append(pl.format(start + ' t="inlineStr"><is><t xml:space="preserve">{}</t></is></c>', row, text))
         else:
             cells.append(pl.format(start + "><v>{}</v></c>", row, pl.lit(column.cast(pl.String))))
     elements = pl.concat_str(pl.format('<row r="{}">', row), *cells, pl.lit("</row>"), ignore_nulls=True)
     return str(pl.select(elements.str.join()).item())
+
+
+def _escaped(texts: pl.Series) -> pl.Series:
+    texts = texts.str.replace_many({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+    odd = texts.filter(texts.str.contains(r"_x|[\x00-\x1f\ufffe\uffff]")).unique()
+    return texts.replace({text: _CODED.sub(lambda char: f"_x{ord(char[0]):04X}_", text) for text in odd})

@@ -109,9 +109,11 @@ def _add_drivers(found: Findings, plans: dict[str, Row]) -> None:
         return found.analysis(f"drivers_by_{axis}", column=figure).to_numpy().reshape(len(plans), -1)
 
     for figure in ("downtime", "cost"):
-        for plan, values in zip(plans.values(), grid("part", figure), strict=True):
-            largest = np.argsort(-values, kind="stable")[:_DRIVERS_A_PLAN]
-            plan[f"{figure}_by_part"] = list(zip(largest.tolist(), rounded(values[largest]), strict=True))
+        values = grid("part", figure)
+        largest = np.array([np.argsort(-own, kind="stable")[:_DRIVERS_A_PLAN] for own in values])
+        amounts = np.reshape(rounded(np.take_along_axis(values, largest, 1).ravel()), largest.shape)
+        for plan, parts, own in zip(plans.values(), largest.tolist(), amounts.tolist(), strict=True):
+            plan[f"{figure}_by_part"] = list(zip(parts, own, strict=True))
     for axis in ("base", "equipment"):
         for plan, values in zip(plans.values(), grid(axis, "downtime").tolist(), strict=True):
             plan[f"downtime_by_{axis}"] = values

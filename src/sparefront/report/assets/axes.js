@@ -21,10 +21,10 @@ function evenScale(values, count) {
   return scaleOver(low, high, (value) => value, ticks);
 }
 
-// Logarithmic, with a place for zero if a value is zero. The ends of intervals widen it only a little.
+// Logarithmic. If a value is zero, the scale turns linear below nine tenths of the others. The ends of intervals widen it only a little.
 function logScale(values, ends, count) {
   const positive = values.filter((value) => value > 1e-9), hasZero = positive.length < values.length;
-  const least = Math.min(...positive), high = Math.max(...values, ...ends);
+  const least = positive.sort((a, b) => a - b)[hasZero ? Math.floor(positive.length / 10) : 0], high = Math.max(...values, ...ends);
   const low = hasZero ? 0 : Math.max(Math.min(least, ...ends), least / 3);
   const decades = Math.log10(high / (low || least));
   const ticks = hasZero ? [0] : [];

@@ -87,7 +87,7 @@ def scaled(axes: Axes, side: str, values: ArrayLike, label: str) -> None:
         return
     least, most = positive.min(), positive.max()
     if len(positive) < len(values):
-        edge = 10 ** np.floor(np.log10(least))
+        edge = 10 ** np.floor(np.log10(np.quantile(positive, 0.1, method="lower")))  # it is linear below this
         decades = np.log10(most / edge)
         getattr(axes, f"set_{side}scale")("symlog", linthresh=edge, linscale=max(decades / 8, 0.4))
         limits = (-edge / 3, most * 1.6)
