@@ -11,9 +11,10 @@ from sparefront.analysis.findings import Findings
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY
 from sparefront.report.answer import answer, scope, title
+from sparefront.report.limits import limits
 from sparefront.report.payload import pack, shown_figures
 from sparefront.report.sections import sections_of
-from sparefront.report.wording import LIMITS, MONEY, amount, downtime_unit, has_repairs, meanings
+from sparefront.report.wording import MONEY, amount, downtime_unit, has_repairs, meanings
 from sparefront.tables.atomic import write_bytes
 
 # They run as one module, in this order. The sections' scripts follow, and main.js comes last.
@@ -52,7 +53,7 @@ def write_page(found: Findings, path: Path) -> None:
         methods=_methods(found),
         hypervolume=_hypervolume(found),
         settings=_settings(study),
-        limits=LIMITS,
+        limits=limits(study),
         version=version("sparefront"),
         style=_asset("page.css"),
         script="\n".join(scripts),

@@ -35,15 +35,6 @@ KIND_COLOURS = {
     **dict.fromkeys(("capital_charge", "purchase"), "#0072b2"),
     **dict.fromkeys(("drawdown_credit", "drawdown"), "#9aa5af"),
 }
-LIMITS = (
-    "Each failure takes one more machine out of service, and machines that are down go on failing. "
-    "Low availabilities are therefore pessimistic.",
-    "Failures come at random, at constant rates: nothing wears out, and use does not surge.",
-    "A base gets parts only from its supplier. Bases do not lend to each other, and no machine is robbed for parts.",
-    "Every part is essential: there is no redundancy.",
-    "Repairs never queue for people or benches, and every time in the tables is fixed.",
-    "The intervals show the noise of the simulation alone. They say nothing of errors in the rates, times or prices.",
-)
 
 
 def amount(value: float) -> str:

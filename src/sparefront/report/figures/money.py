@@ -43,6 +43,7 @@ def cost_by_year(years: pl.DataFrame) -> Figure:
     axes.set_xlabel("Year (0 is the outset)")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(False, axis="x")
+    axes.set_ylim(top=1.06 * base.max() or 1)
     style.numbered(axes.yaxis, f"Spending ({MONEY})")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), reverse=True)
     return figure
