@@ -47,7 +47,7 @@ def site_list(study: Study, plans: Plans, plan: int) -> pl.DataFrame:
 
 
 def resource_list(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFrame:
-    """plan, resource, site, cost, parts: each resource that a plan needs, its price, and the parts that need it at that site."""
+    """plan, resource, site, cost, parts: each resource that a plan needs, and the parts that need it there."""
     schema = {"plan": pl.String(), "resource": pl.String(), "site": pl.String(), "cost": pl.Float64()}
     rows = [pl.Schema(schema | {"parts": pl.List(pl.String)}).to_frame()]
     needy, needed = np.nonzero(study.needs)
