@@ -102,7 +102,7 @@ def test_the_figures_are_those_of_the_stored_plans(finished):
     replayed = package.evaluate(study, out / "plans.parquet", out / "scenarios.parquet")
     for stored, evaluated in ((front, fresh), (merged, searched), (merged, replayed)):
         again = stored.select("plan").join(evaluated, on="plan", maintain_order="left")
-        np.testing.assert_allclose(again.select(FIGURES), stored.select(FIGURES), rtol=1e-12)
+        np.testing.assert_allclose(*(own.select(FIGURES).cast(pl.Float64) for own in (again, stored)), rtol=1e-12)
 
 
 def test_a_second_run_does_nothing_and_python_gets_the_front(copied, capfd):

@@ -46,6 +46,15 @@ def every_result():
     return [path for study in works for path in within(study, sorted(names[study]))]
 
 
+def captioned(path):
+    """For Snakemake's own --report."""
+    caption = {"report.html": "page", "results.xlsx": "workbook"}.get(Path(path).name, Path(path).stem)
+    if path.endswith(".svg"):
+        return path
+    study = {} if LAUNCHED else {"category": "{study}"}
+    return report(path, caption=f"../report/{caption}.rst", labels={"result": caption}, **study)
+
+
 def share_of_cores(jobs):
     """The threads of one of so many jobs side by side. On a GPU they take turns, and on a cluster each has one."""
 

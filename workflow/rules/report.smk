@@ -1,12 +1,3 @@
-def captioned(path):
-    """For Snakemake's own --report."""
-    caption = {"report.html": "page", "results.xlsx": "workbook"}.get(Path(path).name, Path(path).stem)
-    if path.endswith(".svg"):
-        return path
-    study = {} if LAUNCHED else {"category": "{study}"}
-    return report(path, caption=f"../report/{caption}.rst", labels={"result": caption}, **study)
-
-
 rule backtest:
     """Only with the setting history.backtest_from."""
     input:
