@@ -45,7 +45,7 @@ def test_a_network_with_repairs_and_indentures_replays_as_in_the_plain_simulator
     movements = poisson_movements(rng, {"PUMP": 9, "SEAL": 14, "RADIO": 5}, 900, lambda _, n: rng.geometric(0.6, n))
     movements = [(*own, *sites[number % 2 :][:1]) for number, own in enumerate(movements)]
     study = dated(pump_network(no_fault_share=0.2), movements, 900, before=day(600), validation_scenarios=20)
-    plans = random_plans(study, 4, 0)
+    plans = random_plans(study, 0, count=4)
     backtest, by_part = backtest_tables(study, validate(study, list("abcd"), plans), plans).values()
 
     window, failures = replay(study)

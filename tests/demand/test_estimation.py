@@ -101,7 +101,9 @@ def test_no_rate_goes_to_a_base_that_does_not_use_the_part():
 
 def test_an_assemblys_history_may_include_its_childrens():
     def removals(pumps, including):
-        movements = [("PUMP", 1460 * n // pumps, 1) for n in range(pumps)] + [("SEAL", 7 * n, 1) for n in range(200)]
+        movements = [("PUMP", 1460 * n // pumps, 1) for n in range(pumps)] + [
+            ("SEAL", 1460 * n // 200, 1) for n in range(200)
+        ]
         study = dated(pump_network(), movements, FOUR_YEARS, rates_include_children=including)
         return study.through_rate[study.paths.part == study.parts.index("PUMP")].sum()
 

@@ -24,7 +24,9 @@ def test_the_formula_for_lots_and_uncertain_rates_agrees_with_a_replay(step):
     day, units = day[np.lexsort((day, part))], rng.geometric(1 / 20, len(part))
     served, is_filled = realised(part, day, units, np.full(parts, stock), np.full(parts, lead))
     at_most = geom.cdf(step * np.arange(1024 // step), 1 / 20)[None]
-    waiting, filled = (own[0, stock // step] for own in promised(np.array([2.0]), np.array([0.5]), at_most, np.array([step])))
+    waiting, filled = (
+        own[0, stock // step] for own in promised(np.array([2.0]), np.array([0.5]), at_most, np.array([step]))
+    )
     assert (served - day)[day > lead].sum() / parts / (days - lead) == pytest.approx(waiting, rel=0.04)
     assert is_filled[day > lead].mean() == pytest.approx(filled, abs=0.01)
 

@@ -36,7 +36,9 @@ def test_known_rates_and_lots_are_recovered_better_than_by_each_parts_average():
 
 def test_one_busy_part_alone_is_recovered():
     rng = np.random.default_rng(1)
-    movements = poisson_movements(rng, {"A": 200}, SIX_YEARS, lambda _, count: rng.choice([10, 50], count, p=[0.8, 0.2]))
+    movements = poisson_movements(
+        rng, {"A": 200}, SIX_YEARS, lambda _, count: rng.choice([10, 50], count, p=[0.8, 0.2])
+    )
     study = dated(store("A"), movements, SIX_YEARS)
     rate, cv, lot = estimate(study, "A")
     assert (rate, lot) == pytest.approx((200, 18), rel=0.1) and cv < 0.15

@@ -6,6 +6,7 @@ part of this very history from the earlier.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ _ORIGINS = (0.5, 0.625, 0.75, 0.875)  # the shares of the history from which the
 _LONGEST_FORECAST = 2  # years
 # In failures: a store with far fewer cannot show a level of its own now, in one step, or a trend.
 _LEVEL_PRIOR, _STEP_PRIOR, _TREND_PRIOR = 30, 300, 300
+_FEW_PARTS = 10
 _MOST_CV = 5
 
 
@@ -34,10 +36,12 @@ class Constants(NamedTuple):
     store_memory: float  # for the level of the whole store
     before_first: float  # the weight of the time before a part's first demand, when it may not have been in use
     unseen: float  # multiplies the rate of a part that has had no demand
+    retiring: float  # the rate at which parts go out of use, per length of the history
+    retired: float  # multiplies the rate of a part that has gone out of use
 
 
 # The history moves each constant from its usual value; these are the standard deviations of a normal prior on its log.
-_DOUBT = Constants(1, 1, 0.5, 1.5, 0.7, 2, 0.7, 1, 0.5)
+_DOUBT = Constants(1, 1, 0.5, 1.5, 0.7, 2, 0.7, 1, 0.5, 1.5, 0.7)
 
 
 def updated_belief(rate: Reals, cv: Reals, failures: Reals, years: float) -> tuple[Reals, Reals]:
@@ -60,7 +64,9 @@ class _Past:
     stated: Reals  # [part] failures a year; NaN if none are stated
     effect: Reals  # [part] of like parts, on the log of the rate
     first: Ints  # [part] the step of its first demand; 0 without one
+    silent: Reals  # [part] years since the step of its last demand; 0 without one
     ceiling: Reals  # [part] failures a year
+    span: float  # the whole history's years
 
     @staticmethod
     def of(counts: Counts, steps: int, stated: Reals, likeness: Likeness) -> "_Past":
@@ -68,7 +74,9 @@ class _Past:
         seen = failures.sum(axis=1)
         effect = likeness.effect(np.log(seen + seen.mean() / 2 + 1e-9), np.isnan(stated) * 1.0)
         age = (counts.middle[steps - 1] - counts.middle[:steps]) / counts.years.sum()
-        return _Past(failures, counts.years[:steps], age, stated, effect, (failures > 0).argmax(axis=1), counts.ceiling)
+        years, first = counts.years[:steps], (failures > 0).argmax(axis=1)
+        silent = np.append(0, years[::-1].cumsum())[(failures[:, ::-1] > 0).argmax(axis=1)]
+        return _Past(failures, years, age, stated, effect, first, silent, counts.ceiling, counts.years.sum())
 
     def prior(self, power: float) -> Reals:
         """[part] failures a year: the stated rate, or else the mean of the parts that state none, by like parts."""
@@ -76,7 +84,7 @@ class _Past:
         if not is_free.any():
             return self.stated
         like = np.exp(power * self.effect)
-        mean = (self.failures.sum(axis=1)[is_free].sum() + 0.5) / like[is_free].sum() / self.years.sum()
+        mean = (self.seen[is_free].sum() + 0.5) / like[is_free].sum() / self.years.sum()
         return np.where(is_free, mean * like, self.stated)
 
     def forecast(self, constants: Constants, trend: float = 1) -> tuple[Reals, Reals]:
@@ -85,12 +93,7 @@ class _Past:
         Each update is rate = (a + sum of w n) / (a / prior + sum of w g t), over steps of t years with n failures,
         where w is the step's weight and g the store's level then, as a multiple of its level now.
         """
-        store, weight = self.failures.sum(axis=0), np.exp(-self.age / constants.store_memory)
-        usual = (store.sum() + 0.5) / self.years.sum()
-        now = (_LEVEL_PRIOR + (weight * store).sum()) / (_LEVEL_PRIOR + (weight * usual * self.years).sum())
-        level = (_STEP_PRIOR + store) / (_STEP_PRIOR + usual * self.years)
-        exposure = self.years * level / now
-
+        now, exposure = self._store_level(constants.store_memory)
         is_free = np.isnan(self.stated)
         rate = self.prior(constants.power) * np.where(is_free, now, 1)
         variances = [np.ones(len(rate))]
@@ -103,9 +106,44 @@ class _Past:
             evidence = worth + np.einsum("ps,s->p", self.failures, weight)
             rate = evidence / (worth / rate + years)
             variances.append(1 / evidence)
-        rate *= np.where(is_free & ~self.failures.any(axis=1), constants.unseen, 1)
+        still_used = np.where(is_free, self._still_used(constants), 1)
+        kept = still_used + (1 - still_used) * min(constants.retired, 1)
+        rate *= kept
+        variances.append(still_used * (1 - still_used) * ((1 - min(constants.retired, 1)) / kept) ** 2)
+        rate *= np.where(is_free & (self.seen == 0), constants.unseen, 1)
         rate *= np.where(is_free, trend, 1)
         return np.minimum(rate, 0.999 * self.ceiling), np.array(variances)
+
+    def _store_level(self, memory: float) -> tuple[float, Reals]:
+        """The store's failures now as a multiple of its usual ones, and [step] the years at today's level, g t."""
+        store, weight = self.failures.sum(axis=0), np.exp(-self.age / memory)
+        usual = (store.sum() + 0.5) / self.years.sum() * self.years
+        now = (_LEVEL_PRIOR + (weight * store).sum()) / (_LEVEL_PRIOR + (weight * usual).sum())
+        level = (_STEP_PRIOR + store) / (_STEP_PRIOR + usual)
+        return now**self.breadth, self.years * (level / now) ** self.breadth
+
+    @cached_property
+    def seen(self) -> Reals:
+        """[part] its failures."""
+        return self.failures.sum(axis=1)
+
+    @cached_property
+    def breadth(self) -> float:
+        """From 0 to 1, how far the store's ups and downs are more than those of a few busy parts."""
+        parts = self.seen.sum() ** 2 / max((self.seen**2).sum(), 1)
+        return float(parts / (parts + _FEW_PARTS))
+
+    def _still_used(self, constants: Constants) -> Reals:
+        """[part] the chance that it is still in use, after s years without a demand.
+
+        P = 1 / (1 + u / (r + u) x (exp(u s) (1 + s / b)^a - 1)), where parts retire at the rate u, and Gamma(a, b) with
+        the mean r is the part's rate up to its last demand. It follows the Pareto/NBD model of customers who leave.
+        """
+        retiring, before = constants.retiring / self.span, np.append(0, self.years.cumsum())
+        years = before[-1] - (1 - min(constants.before_first, 1)) * before[self.first] - self.silent
+        a, b = constants.shape + self.seen, constants.shape / self.prior(constants.power) + years
+        surprise = (retiring * self.silent + a * np.log1p(self.silent / b)).clip(max=50)
+        return 1 / (1 + retiring / (a / b + retiring) * np.expm1(surprise))
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +191,7 @@ def _trend(counts: Counts, trials: list[tuple[_Past, Ints]], weight: float, cons
         is_free = np.isnan(past.stated)
         came += weight * counts.failures[is_free][:, ahead].sum()
         forecast += weight * past.forecast(constants)[0][is_free].sum() * counts.years[ahead].sum()
-    return float(np.sqrt((came + _TREND_PRIOR) / (forecast + _TREND_PRIOR)))
+    return float((came + _TREND_PRIOR) / (forecast + _TREND_PRIOR)) ** (trials[-1][0].breadth / 2) if trials else 1.0
 
 
 def _steps_ahead(counts: Counts, origin: int) -> Ints:
@@ -163,10 +201,10 @@ def _steps_ahead(counts: Counts, origin: int) -> Ints:
 
 def _fit_constants(counts: Counts, whole: _Past, trials: list[tuple[_Past, Ints]], weight: float) -> Constants:
     """Those that give the failures after each origin the highest likelihood, starting from a steady store's."""
-    seen, expected = whole.failures.sum(axis=1), whole.prior(1) * whole.years.sum()
+    seen, expected = whole.seen, whole.prior(1) * whole.years.sum()
     is_free = np.isnan(whole.stated)
     shape, stated_shape = (_prior_shape(seen[own], expected[own]) for own in (is_free, ~is_free))
-    usual = np.array(Constants(shape, stated_shape, 1, 3, 0.25, 30, 0.3, 0.9, 1))
+    usual = np.array(Constants(shape, stated_shape, 1, 3, 0.25, 30, 0.3, 0.9, 1, 0.02, 0.1))
     outcomes = [(counts.failures[:, ahead].sum(axis=1), counts.years[ahead].sum()) for _, ahead in trials]
 
     def log_likelihood(values: Reals) -> float:
@@ -193,7 +231,7 @@ def _fit_variance(
     counts: Counts, trials: list[tuple[_Past, Ints]], weight: float, constants: Constants, lead_years: float
 ) -> Reals:
     """[source] the scales for which CV^2 = drift + s1 / the long run's evidence + s2 / the recent past's fits best."""
-    usual = np.array([0.02, 1, 0.1])
+    usual = np.array([0.02, 1, 0.1, 1])
     if not trials:
         return usual
     columns = []
@@ -215,4 +253,4 @@ def _fit_variance(
         shape = 1 / np.einsum("v,vp->p", scales, capped[3:])
         return float(weight * (total + beta_binomial(capped[0], capped[1], capped[2], shape).sum()))
 
-    return most_probable(log_likelihood, usual, np.array([1.5, 0.5, 1.5]), len(counts.failures))
+    return most_probable(log_likelihood, usual, np.array([1.5, 0.5, 1.5, 0.5]), len(counts.failures))
