@@ -6,7 +6,9 @@ import pytest
 from helpers.generated import random_plans
 from helpers.histories import dated, day, month, monthly, poisson_movements, pump_network, store
 from helpers.plain_simulator import plain_figures
+from helpers.running import assert_same_tables
 
+import sparefront
 from sparefront.analysis.backtest import backtest_tables
 from sparefront.analysis.validation import validate
 from sparefront.demand.replay import replay
@@ -55,3 +57,21 @@ def test_a_network_with_repairs_and_indentures_replays_as_in_the_plain_simulator
     assert expected["down_days"].min() > 0 and (~failures.no_fault).sum() == len(movements)
     for kind in ("promised_down_days", "realised_down_days"):
         assert by_part[kind].sum() == pytest.approx(backtest[kind].sum())
+
+
+def test_a_rerun_with_a_month_added_equals_a_fresh_run(tmp_path):
+    def backtest(months, out):
+        totals = {"A": [2, 0, 3, 0, 0, 7, 1, 0, 4, 9], "B": [0, 1, 0, 0, 1, 0, 0, 1, 0, 2]}
+        lines = [["part", "unit_price", "lead_days", *(f"2020-{number + 1:02}" for number in range(months))]]
+        lines += [[part, 10, 45, *own[:months]] for part, own in totals.items()]
+        (tmp_path / "parts.csv").write_text("".join(",".join(map(str, line)) + "\n" for line in lines))
+        few = {"scenarios": 10, "validation_scenarios": 20, "families.effort": "quick"}
+        options = {"cores": 1, "overrides": few, "snakemake_options": ["--until", "backtest"]}
+        return sparefront.backtest(tmp_path / "parts.csv", "2020-07-01", tmp_path / out, **options)
+
+    shorter, rerun = backtest(9, "out"), backtest(10, "out")
+    assert rerun.equals(backtest(10, "fresh"))
+    assert_same_tables(tmp_path / "out", tmp_path / "fresh")
+    # The month lies after the date, so it changes what happened to the plans, and not the plans.
+    assert rerun["investment"].equals(shorter["investment"])
+    assert rerun["realised_down_days"][0] > shorter["realised_down_days"][0]

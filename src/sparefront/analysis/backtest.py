@@ -13,7 +13,7 @@ from sparefront.model.study import Study
 from sparefront.model.units import Reals
 from sparefront.simulation.evaluator import Evaluator
 
-PARTS_A_PLAN = 30  # in backtest_by_part
+_PARTS_EACH_WAY = 15  # for each plan, in backtest_by_part
 
 
 def backtest_tables(study: Study, validated: pl.DataFrame, plans: Plans) -> dict[str, pl.DataFrame]:
@@ -43,9 +43,13 @@ def backtest_tables(study: Study, validated: pl.DataFrame, plans: Plans) -> dict
 
 
 def _furthest(study: Study, names: pl.Series, plans: Plans, promised: Reals, realised: Reals) -> pl.DataFrame:
-    """For each plan, the parts whose realised down days [plan, part] differ most from the promised, either way."""
-    gap = np.abs(realised - promised).round(9)
-    part = np.argsort(-gap, axis=1, kind="stable")[:, :PARTS_A_PLAN]
+    """For each plan, the parts whose realised down days [plan, part] are furthest above the promised, and below."""
+    gap = (realised - promised).round(9)
+    part = np.argsort(-gap, axis=1, kind="stable")
+    if part.shape[1] > 2 * _PARTS_EACH_WAY:
+        part = np.hstack([part[:, :_PARTS_EACH_WAY], part[:, -_PARTS_EACH_WAY:]])
+    gap = np.abs(gap)
+    part = np.take_along_axis(part, np.argsort(-np.take_along_axis(gap, part, 1), axis=1, kind="stable"), 1)
     plan, part = np.repeat(np.arange(len(part)), part.shape[1]), part.ravel()
     rows = {
         "plan": names.gather(plan),

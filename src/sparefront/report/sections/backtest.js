@@ -30,14 +30,14 @@ function drawBacktest(chosen) {
   });
   build(svg, {}, [
     today && [link(today, "leader"), ...labels(frame, [[at(today, "realised"), "current"]], curves.flatMap(along))],
-    link(chosen, "selected-whisker"), Object.keys(KINDS).map((kind) => dot(chosen, kind, 5.5, { class: "selected" })),
+    outcome(chosen) && [link(chosen, "selected-whisker"), ...Object.keys(KINDS).map((kind) => dot(chosen, kind, 5.5, { class: "selected" }))],
   ]);
   svg.style.cursor = "pointer";
   svg.addEventListener("click", (event) => {
     const box = svg.getBoundingClientRect();
     const away = (plan) => Math.min(...Object.keys(KINDS).map((kind) => (
       Math.hypot(at(plan, kind)[0] - event.clientX + box.left, at(plan, kind)[1] - event.clientY + box.top))));
-    choose(plans.reduce((best, plan) => (away(plan) < away(best) ? plan : best)));
+    choose(plans.filter(outcome).reduce((best, plan) => (away(plan) < away(best) ? plan : best)));
   });
 }
 
@@ -45,7 +45,6 @@ function showFigures(plan) {
   const own = outcome(plan), cell = (tag, text) => el(tag, { class: "number" }, text);
   const line = (title, figure, format) => el("tr", {}, el("td", { class: "short" }, title),
     Object.keys(KINDS).map((kind) => cell("td", own[`${kind}_${figure}`] === null ? "" : format(own[`${kind}_${figure}`]))));
-  fill("backtest-plan", `Plan ${plan.plan}`);
   fill("backtest-figures",
     el("table", {}, el("thead", {}, el("tr", {}, el("th"), cell("th", "Promised"), cell("th", "Realised"))),
       el("tbody", {}, line("Down days", "down_days", amount), line("Fill rate", "fill_rate", percent))),
@@ -75,4 +74,10 @@ function showParts(plan) {
     + `${counted(rows.length, "part")} listed. Down days go to the part that the machine waits for, whichever part inside it failed.`);
 }
 
-onPlan((plan) => [drawBacktest, showFigures, showParts].forEach((show) => show(plan)));
+onPlan((plan) => {
+  drawBacktest(plan);
+  fill("backtest-plan", `Plan ${plan.plan}`);
+  byId("backtest-parts").parentNode.hidden = !outcome(plan);
+  if (outcome(plan)) [showFigures, showParts].forEach((show) => show(plan));
+  else fill("backtest-figures", note("It was not replayed: only the plans of the front of cost and downtime were, and the current plan."));
+});

@@ -29,8 +29,7 @@ def _answer(found: Findings) -> list[str]:
     outcomes = {row["plan"]: row for row in found.result("backtest").iter_rows(named=True)}
     sentences = [_method(found)]
     for mark, subject in (("balanced", "The balanced plan"), (CURRENT, "The current plan")):
-        if mark in found.marked:
-            row = outcomes[found.marked[mark]["plan"]]
+        if mark in found.marked and (row := outcomes.get(found.marked[mark]["plan"])):
             promised, realised = (_in_words(row, kind) for kind in ("promised", "realised"))
             sentences.append(f"{subject} promised {promised}, and would have had {realised}.")
     return [" ".join(sentences)]
@@ -43,7 +42,7 @@ def _in_words(row: dict[str, Any], kind: str) -> str:
 
 
 def _data(found: Findings, plans: Plans) -> dict[str, Any]:
-    rows = found.analysis("backtest_by_part").with_columns(pl.col(pl.Float64).round_sig_figs(3))
+    rows = found.analysis("backtest_by_part").with_columns(pl.col(pl.Float64).round_sig_figs(4))
     by_plan = rows.select("plan", *_OF_A_PLAN).partition_by("plan", as_dict=True, include_key=False)
     return {
         "method": _method(found),
