@@ -31,6 +31,8 @@ def report_on(study, plans, out, figures=True):
     for step in (merge_fronts, validate_front, compare_runs, reporting.find_drivers, reporting.assess_plans):
         step(job)
     reporting.try_unit_changes(job)
+    if study.settings.history.backtest_from:
+        reporting.backtest(job)
     reporting.write_documents(job)
     if figures:
         reporting.draw_figures(job)
