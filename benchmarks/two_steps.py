@@ -2,6 +2,7 @@
 
 The first step is an exact integer program. Where a part is removed depends on the levels of all the parts around it,
 so besides a variable for each part and level it has one for each *route*: a path with a level for each part on it.
+It knows of neither lots nor sound removals.
 """
 
 import math
@@ -11,20 +12,22 @@ import numpy as np
 from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import coo_array
 
+from sparefront.metric.open_sites import OpenSites
+from sparefront.metric.pipelines import study_pipelines
 from sparefront.metric.vari_metric import Metric
-from sparefront.model.investment import resource_investment
-from sparefront.model.plans import Plans
+from sparefront.model.investment import resource_charges
 from sparefront.model.routing import STAGES, repair_chances, stage_echelons
 from sparefront.model.units import DISCARD, HOURS_A_YEAR, NO_SITE
 from sparefront.search.families.effort import EFFORTS
+from sparefront.search.families.placements import resource_costs
+from sparefront.search.families.prices import TRACE
 from sparefront.search.level_order import LEVELS, LevelOrder
 
 
 def two_step_plans(study, supplier, prices):
     """A plan for each price of downtime, on this network. The stock is VARI-METRIC's, by marginal analysis."""
     level = np.tile(least_cost_levels(study, supplier), (len(prices), 1))
-    target = Metric(study, supplier).stock(level, np.maximum(prices, 1e-9), EFFORTS["normal"].sweeps)[0]
-    return Plans(target, target - 1, level, np.tile(supplier, (len(prices), 1)))
+    return Metric(study, supplier).stock(level, np.maximum(prices, TRACE), EFFORTS["normal"].sweeps)[0]
 
 
 def least_cost_levels(study, supplier):
@@ -32,9 +35,8 @@ def least_cost_levels(study, supplier):
     program, order = _Program(), LevelOrder(study)
     for part in study.spares.tolist():
         program.require({("level", part, level): 1 for level in LEVELS[order.choices[part]].tolist()}, 1, 1)
-    for resource, site in np.ndindex(len(study.resources), len(study.sites)):
-        price = study.resource_cost[resource, study.network.echelon[site] - 1]
-        program.cost["bought", resource, site] = study.capital_charge * price
+    for (resource, site), charge in np.ndenumerate(resource_charges(study)):
+        program.cost["bought", resource, site] = charge
     _add_routes(program, study, order, supplier)
     chosen, objective = program.solve()
 
@@ -49,8 +51,8 @@ def least_cost_levels(study, supplier):
 
 def expected_cost(study, level, supplier):
     """What the model gives for these levels without stock, leaving out the repairs of the equipment itself."""
-    tallies = Metric(study, supplier).places.pipelines(level[None]).cost.sum()
-    return tallies + study.capital_charge * resource_investment(study, level[None], supplier[None])[0]
+    running = study_pipelines(OpenSites.of(study, supplier), level[None])[0].running_cost.sum()
+    return running + resource_costs(study, level[None], supplier[None])[0]
 
 
 def _add_routes(program, study, order, supplier):

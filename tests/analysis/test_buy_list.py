@@ -50,7 +50,6 @@ def store(targets, **columns):
     return study, Plans(target, target - 1, np.array([[1] + [4] * len(targets)]), np.array([[-1]]))
 
 
-@pytest.mark.xfail(reason="needs metric.marginal")
 def test_a_list_that_is_cut_short_is_as_good_as_marginal_analysis():
     rng = np.random.default_rng(0)
     rate, price = rng.uniform(0.2, 12, 40), np.exp(rng.uniform(2, 7, 40))

@@ -1,133 +1,157 @@
-"""Multi-indenture VARI-METRIC for a whole study on one network: a plan's figures, and stock for a price of downtime.
-
-Backorders of an inner part lengthen its parents' pipelines. So figures are worked out from the innermost parts up,
-and prices from the equipment down: an inner part's backorder costs what it adds to its parents' costs.
-"""
+"""VARI-METRIC for a whole study on one network: a plan's figures, and the best stock for a price of downtime."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from sparefront.metric.pipelines import Pipelines, Places, summed
-from sparefront.metric.stocking import Outcome, Stocking, thinned
-from sparefront.model.plans import distinct_rows
+from sparefront.metric.echelons import Echelons, Policy
+from sparefront.metric.indentures import Edges, Indentures, Result
+from sparefront.metric.moments import MEAN
+from sparefront.metric.open_sites import OpenSites
+from sparefront.metric.pipelines import Pipelines, daily_rates, study_pipelines
+from sparefront.metric.rows import share_of, summed, taken
+from sparefront.metric.stock_terms import StockTerms
+from sparefront.model.plans import Plans, distinct_rows
 from sparefront.model.study import Study
-from sparefront.model.units import Ints, Reals
+from sparefront.model.units import HOURS_A_DAY, Ints, Reals
 
-_AT_ONCE = 12_000  # cases x parts x places; keeps the arrays of a step in the cache
-_VALUED_AT_ONCE = 40_000  # longer steps let threads run side by side
+# Cases x parts x sites in one step. Short steps stay in the cache, and long ones let threads run side by side.
+_STOCKED_AT_ONCE, _VALUED_AT_ONCE, _EVALUATED_AT_ONCE = 24_000, 40_000, 96_000
 
 
 class Figures(NamedTuple):
-    """[case, part]"""
+    """[plan, part] over the horizon. Resources, and the equipment's own failures, are left out."""
 
     cost: Reals
-    downtime: Reals
+    downtime: Reals  # of the equipment from which the part is removed
 
 
 class Metric:
-    def __init__(self, study: Study, supplier: Ints) -> None:
-        self.study, self.places = study, Places.of(study, supplier)
-        depths = range(1, study.depth.max() + 1)
-        self.layers = [Stocking(self.places, np.flatnonzero(study.depth == depth)) for depth in depths]
+    """With `by_purchase`, the cost is the purchase alone."""
 
-    def figures(self, level: Ints, target: Ints) -> Figures:
-        """Of plans with one-for-one ordering: levels [case, part] and targets [case, part, site]."""
-        pieces = [
-            self._upward(tallies, self.places.at_places(target[cases]))[0] for cases, tallies in self._pieces(level, 8)
-        ]
-        return Figures(*map(np.concatenate, zip(*pieces, strict=True)))
+    def __init__(self, study: Study, supplier: Ints, by_purchase: bool = False) -> None:
+        self.study, self.supplier, self.sites = study, supplier, OpenSites.of(study, supplier)
+        self.terms = StockTerms(self.sites, by_purchase)
 
-    def stock(self, level: Ints, price: Reals, sweeps: int) -> tuple[Ints, Figures]:
-        """Targets [case, part, site] of least cost + price x downtime for each case's levels and price."""
-        pieces = [self._stock(tallies, price[cases], sweeps) for cases, tallies in self._pieces(level, 1)]
-        stock, *figures = map(np.concatenate, zip(*pieces, strict=True))
-        return self.places.at_sites(stock), Figures(*figures)
+    @property
+    def swapping(self) -> float:
+        """The downtime of swaps, which no plan can change."""
+        weighted = daily_rates(self.study).weighted.sum(axis=1) * self.study.horizon_days
+        return float(weighted @ self.study.swap_hours[self.study.paths.part]) / HOURS_A_DAY
+
+    def figures(self, plans: Plans) -> Figures:
+        """downtime = horizon x sum over the bases of weight x (EBO + removals a day x swap days).
+
+        The top's (r, Q) policy is modelled in full for parts with an order cost or a least order. Any other shelf that
+        orders several units at once is taken to spend half its time at its target and half at its reorder point + 1.
+        """
+        policy, lowest = self.policies(plans)
+        figures = np.array(self._figures(plans.level, policy, policy.total))
+        if (batched := np.flatnonzero((lowest != policy.stock).any(axis=(1, 2)))).size:
+            low = Policy(lowest[batched], policy.quantity[batched])
+            figures[:, batched] += self._figures(plans.level[batched], low, policy.total[batched])
+            figures[:, batched] /= 2
+        return Figures(*figures)
+
+    def stock(self, level: Ints, price: Reals, sweeps: int) -> tuple[Plans, Figures]:
+        """The plans of least cost + price x downtime, for each case's levels [case, part] and price [case]."""
+        parts, pieces = len(self.study.parts), []
+        for cases, indentures in self._in_pieces(level, _STOCKED_AT_ONCE):
+            case = np.arange(len(price[cases])).repeat(parts)
+            policy, result = indentures.best(indentures.downtime_price(price[cases][case]), case, sweeps)
+            pieces.append((*policy, *self._row_figures(indentures.pipelines, result, policy.total)))
+        stock, quantity, cost, downtime = (
+            np.concatenate(own).reshape(*level.shape, *own[0].shape[1:]) for own in zip(*pieces, strict=True)
+        )
+        target = self.sites.to_study(stock)
+        reorder = target - 1
+        target[..., self.study.network.top] += quantity.astype(target.dtype) - 1
+        return Plans(target, reorder, level, np.tile(self.supplier, (len(level), 1))), Figures(cost, downtime)
 
     def part_values(self, level: Ints, parents_level: Ints, price: Reals) -> Reals:
-        """[price, case, part] a part's own costs plus the price of its backorders, with its best stock.
+        """[price, case, part] `Indentures.own_values` for levels [case, part] at each price of downtime.
 
         Each case's parts are removed and priced as in the case that has `parents_level` for its own levels.
         """
-        tallies = self.places.pipelines(level, parents_level)
+        pipelines, edge_share = study_pipelines(self.sites, level, parents_level)
         source = np.array([np.flatnonzero((level == own).all(axis=1))[0] for own in parents_level])
-        pieces = np.array_split(price, min(len(price), -(-len(price) * tallies.mean.size // _VALUED_AT_ONCE)))
-        return np.concatenate([self._part_values(tallies, source, some) for some in pieces])
+        values = []
+        for some in np.array_split(price, min(len(price), -(-len(price) * pipelines.demands.size // _VALUED_AT_ONCE))):
+            parents_case = (source + len(level) * np.arange(len(some))[:, None]).ravel()
+            indentures = self._indentures(
+                pipelines, edge_share, np.tile(np.arange(len(level)), len(some)), parents_case
+            )
+            values.append(indentures.own_values(indentures.downtime_price(some.repeat(level.size))))
+        return np.concatenate(values).reshape(len(price), *level.shape)
 
-    def _part_values(self, tallies: Pipelines, source: Ints, price: Reals) -> Reals:
-        cases = len(source)
-        tallies = Pipelines(*(values[np.tile(np.arange(cases), len(price))] for values in tallies))
-        source = (source + cases * np.arange(len(price))[:, None]).ravel()
-        value, prices = tallies.cost.copy(), _downtime_prices(tallies, price.repeat(cases))
-        for layer in self.layers:
-            own, parts = _of_parts(tallies, layer.parts), layer.parts
-            stock, given = layer.first_guess(own), (own, np.zeros((2, *own.mean.shape)))
-            for stride in (1, 0.3):
-                stock = layer.improved(*given, prices[:, :, parts], stock, stride)
-            outcome = layer.outcome(*given, stock)
-            value[:, parts] += outcome.cost + (outcome.own * prices[:, :, parts]).sum(axis=(0, -1))
-            margin = layer.pipeline_price(own, outcome, prices[:, :, parts])
-            prices += self._passed_down(tallies, layer, margin[:, source])
-        return value.reshape(len(price), cases, -1)
+    def base_down_days(self, plan: Plans, stock: Ints) -> Reals:
+        """[k, part, base] the down_days that a part causes at a base that holds `stock` [k, part, base] of it.
 
-    def _pieces(self, level: Ints, more: int) -> Iterator[tuple[slice, Pipelines]]:
-        size = max(1, more * _AT_ONCE // (len(self.study.parts) * len(self.places.site)))
+        The pipelines are those of one plan. Criticality and swaps count, and downtime_cost does not.
+        """
+        study, sites, bases = self.study, self.sites, self.sites.stages[0]
+        indentures, policy = self.of_plan(plan)
+        rates, is_fitted = daily_rates(study), study.paths.depth == 1
+        fitted = summed((rates.failures + rates.sound)[None, is_fitted], study.paths.part[is_fitted], len(study.parts))[
+            0
+        ]
+        lrus = np.flatnonzero(fitted.any(axis=1))
+        echelons = Echelons.of(self.terms, indentures.pipelines).awaiting(indentures.result(policy).awaiting_parts)[
+            lrus
+        ]
+        owed = echelons.outcome(taken(policy, lrus)).owed[:, None][..., sites.above[bases]]
+        shelf = echelons.stage_shelves(bases, owed, stock[:, lrus].astype(float), np.ones(len(lrus)))[0]
+        down = np.zeros(stock.shape)
+        down[:, lrus] = shelf.backorders[MEAN] * share_of(fitted[lrus], echelons.pipelines.removals[:, bases])
+        down += fitted * study.swap_hours[:, None] / HOURS_A_DAY
+        return down * study.criticality[:, None] * study.horizon_days
+
+    def of_plan(self, plan: Plans) -> tuple[Indentures, Policy]:
+        """One plan's rows, which are the study's parts, and its policy."""
+        policy = self.policies(plan)[0]
+        return next(self._in_pieces(plan.level, 1))[1], Policy(policy.stock[0], policy.quantity[0])
+
+    def policies(self, plans: Plans) -> tuple[Policy, Reals]:
+        """The plans' policies [plan, part, ...], and their reorder points + 1 [plan, part, site]."""
+        stock, lowest, buyer = (
+            self.sites.from_study(plans.target),
+            self.sites.from_study(plans.reorder + 1),
+            self.sites.buyer,
+        )
+        beyond_one = (stock - lowest)[..., buyer] * self.study.orders_in_batches
+        stock[..., buyer] -= beyond_one
+        return Policy(stock, beyond_one + 1), lowest
+
+    def _figures(self, level: Ints, policy: Policy, total: Reals) -> Reals:
+        """[cost and downtime, case, part], with the capital cost of these total targets [case, part]."""
+        pieces = []
+        for cases, indentures in self._in_pieces(level, _EVALUATED_AT_ONCE):
+            result = indentures.result(
+                Policy(policy.stock[cases].reshape(-1, len(self.sites)), policy.quantity[cases].ravel())
+            )
+            pieces.append(self._row_figures(indentures.pipelines, result, total[cases].ravel()))
+        return np.concatenate(pieces, axis=1).reshape(2, *level.shape)
+
+    def _row_figures(self, pipelines: Pipelines, result: Result, total: Reals) -> Figures:
+        waiting = (result.backorders[MEAN] * pipelines.downtime).sum(axis=1)
+        return Figures(result.cost + self.terms.capital_cost(pipelines, total), waiting + pipelines.swapping)
+
+    def _in_pieces(self, level: Ints, at_once: int) -> Iterator[tuple[slice, Indentures]]:
+        size = max(1, at_once // (len(self.study.parts) * len(self.sites)))
         for first in range(0, len(level), size):
             cases = slice(first, first + size)
             distinct, place = distinct_rows(level[cases])
-            yield cases, Pipelines(*(values[place] for values in self.places.pipelines(level[cases][distinct])))
+            pipelines, edge_share = study_pipelines(self.sites, level[cases][distinct])
+            yield cases, self._indentures(pipelines, edge_share, place, np.arange(len(place)))
 
-    def _stock(self, tallies: Pipelines, price: Reals, sweeps: int) -> tuple[Reals, Reals, Reals]:
-        stock, waiting = np.zeros_like(tallies.mean), np.zeros((2, *tallies.mean.shape))
-        least, best = np.full(len(price), np.inf), [stock.copy(), *np.zeros((2, *tallies.cost.shape))]
-        for sweep in range(sweeps):
-            prices = _downtime_prices(tallies, price)
-            for layer in self.layers:
-                own, parts = _of_parts(tallies, layer.parts), layer.parts
-                given, start = (own, waiting[:, :, parts]), stock[:, parts] if sweep else layer.first_guess(own)
-                stock[:, parts] = layer.improved(*given, prices[:, :, parts], start, 0.4**sweep)
-                if layer is not self.layers[-1]:
-                    margin = layer.pipeline_price(own, layer.outcome(*given, stock[:, parts]), prices[:, :, parts])
-                    prices += self._passed_down(tallies, layer, margin)
-            figures, waiting = self._upward(tallies, stock)
-            value = figures.cost.sum(axis=1) + price * figures.downtime.sum(axis=1)
-            better, least = value < least, np.minimum(value, least)
-            for kept, new in zip(best, (stock, *figures), strict=True):
-                kept[better] = new[better]
-        return best[0], best[1], best[2]
-
-    def _passed_down(self, tallies: Pipelines, layer: Stocking, margin: Reals) -> Reals:
-        parent, child = self.study.edges
-        edges = np.flatnonzero(np.isin(parent, layer.parts))
-        by_edge = thinned(margin[:, :, np.searchsorted(layer.parts, parent[edges])], tallies.edge_share[:, edges])
-        return self._summed(by_edge, child[edges])
-
-    def _upward(self, tallies: Pipelines, stock: Ints | Reals) -> tuple[Figures, Reals]:
-        """Also returns the load of units that wait for inner parts."""
-        parent, child = self.study.edges
-        waiting, cost, downtime = np.zeros((2, *tallies.mean.shape)), tallies.cost.copy(), np.zeros_like(tallies.cost)
-        for layer in self.layers[::-1]:
-            own, parts = _of_parts(tallies, layer.parts), layer.parts
-            outcome: Outcome = layer.outcome(own, waiting[:, :, parts], stock[:, parts].astype(float))
-            load = outcome.own
-            cost[:, parts] += outcome.cost
-            downtime[:, parts] = (load[0] * own.down_days).sum(axis=-1)
-            if (edges := np.flatnonzero(np.isin(child, parts))).size:
-                by_edge = thinned(load[:, :, np.searchsorted(parts, child[edges])], tallies.edge_share[:, edges])
-                waiting += self._summed(by_edge, parent[edges])
-        return Figures(cost, downtime), waiting
-
-    def _summed(self, by_edge: Reals, part: Ints) -> Reals:
-        two, cases, edges, places = by_edge.shape
-        total = summed(by_edge.reshape(two * cases, edges, places), part, len(self.study.parts))
-        return total.reshape(two, cases, -1, places)
-
-
-def _downtime_prices(tallies: Pipelines, price: Reals) -> Reals:
-    """The price of each load of own backorders, counting only the equipment that waits for them."""
-    return np.stack([price[:, None, None] * tallies.down_days, 0 * tallies.down_days])
-
-
-def _of_parts(tallies: Pipelines, parts: Ints) -> Pipelines:
-    return Pipelines._make([*(values[:, parts] for values in tallies[:-1]), tallies.edge_share])
+    def _indentures(self, pipelines: Pipelines, edge_share: Reals, case: Ints, parents_case: Ints) -> Indentures:
+        """Copies of these cases [copy] of `study_pipelines`. Each copy's edges start in the copy `parents_case`."""
+        parts, (parent, child) = len(self.study.parts), self.study.edges
+        edges = Edges(
+            (parents_case[:, None] * parts + parent).ravel(),
+            (np.arange(len(case))[:, None] * parts + child).ravel(),
+            edge_share[case].reshape(-1, len(self.sites)),
+            np.tile(self.terms.shelves.variability.correlation, len(case)),
+        )
+        return Indentures(self.terms, taken(pipelines, (case[:, None] * parts + np.arange(parts)).ravel()), edges)

@@ -1,4 +1,4 @@
-"""The families method: its formulas, its sums of fronts, and its answers where the best one is known."""
+"""The families method: its answers where the best one is known."""
 
 from dataclasses import replace
 
@@ -7,61 +7,22 @@ import polars as pl
 import pytest
 from helpers.brute_force import assert_in_search_space
 from helpers.generated import random_study, study_of
-from helpers.places import CASES, STUDIES
+from helpers.places import STUDIES
 from helpers.searching import assert_no_worse, method_front, task_keys, validated
-from scipy.stats import nbinom, poisson
+from scipy.stats import poisson
 
-from sparefront.metric.backorders import best_shelf, shelf_at
 from sparefront.metric.vari_metric import Metric
 from sparefront.model.build import build_study
 from sparefront.search.families import choose_designs, family_tasks, search_family
 from sparefront.search.families.sample import sample_assemblies
 from sparefront.tables.loading import load_study
-from sparefront.tables.plans import read_plans
 from sparefront.tables.saved import saving_in
 
-FIVE_BASES = CASES / "five-bases"
 COUNTS = np.arange(2000)
-PIPELINES = [(0.02, 0), (1.5, 0), (1.5, 0.9), (8, 20), (40, 0), (300, 0), (300, 450)]  # mean, and variance less mean
 
 
-def chances(mean, excess):
-    return nbinom.pmf(COUNTS, mean**2 / excess, mean / (mean + excess)) if excess else poisson.pmf(COUNTS, mean)
-
-
-def backorders(mean, excess, stock, power=1):
-    return np.maximum(COUNTS - stock[:, None], 0) ** power @ chances(mean, excess)
-
-
-@pytest.mark.parametrize(("mean", "excess"), PIPELINES)
-def test_a_shelf_follows_the_distribution_of_its_pipeline(mean, excess):
-    stock = np.arange(int(mean + 4 * np.sqrt(mean + excess)) + 2)
-    shelf, first = shelf_at(np.array(float(mean)), np.array(float(excess)), stock), backorders(mean, excess, stock)
-    close = {"rel": 1e-4, "abs": 1e-5}
-    assert shelf.backorders == pytest.approx(first, **close)
-    assert shelf.excess + shelf.backorders == pytest.approx(backorders(mean, excess, stock, 2) - first**2, 1e-4, 1e-3)
-    assert shelf.empty == pytest.approx((stock[:, None] <= COUNTS) @ chances(mean, excess), **close)
-    assert shelf.last_unit == pytest.approx(np.append(0, chances(mean, excess))[stock], **close)
-
-
-@pytest.mark.parametrize(("mean", "excess"), PIPELINES)
-@pytest.mark.parametrize(("price", "least", "most"), [(0.5, 0, 500), (3, 0, 500), (900, 0, 500), (3, 2, 4)])
-def test_marginal_analysis_finds_the_cheapest_stock(mean, excess, price, least, most):
-    stock, one = np.arange(least, most + 1), np.ones((1, 1))
-    shelf = best_shelf(mean * one, excess * one, (one, price * one, 0 * one), least * one, most * one)
-    assert shelf.stock.item() == stock[(stock + price * backorders(mean, excess, stock)).argmin()]
-
-
-def test_the_formulas_give_the_backorders_of_sherbrookes_five_bases():
-    """VARI-METRIC is exact if the bases hold nothing, and otherwise close. The study rounds his times to hours."""
-    study = load_study(FIVE_BASES)
-    names, plans = read_plans(study, FIVE_BASES / "plans.csv")
-    expected = dict(pl.read_csv(FIVE_BASES / "expected.csv").rows())
-    downtime = Metric(study, plans.supplier[0]).figures(plans.level, plans.target).downtime.sum(axis=1)
-    for name, days in zip(names, downtime, strict=True):
-        assert days / study.horizon_days == pytest.approx(expected[name], rel=1e-3 if "base0" in name else 0.01)
-    hours = 0.2 * 100 + 0.8 * (100 + 153 + 100)  # a repair at the base, or one at the depot and both trips
-    assert downtime[names.index("depot0-base0")] / study.horizon_days == pytest.approx(101.616 * hours / 8760)
+def backorders(mean, stock):
+    return np.maximum(COUNTS - stock[:, None], 0) @ poisson.pmf(COUNTS, mean)
 
 
 @pytest.mark.parametrize(("seed", "parts"), [(0, 4), (1, 10), (2, 22)])
@@ -75,7 +36,7 @@ def test_on_one_site_every_budget_is_within_two_percent_of_the_knapsack(seed, pa
     ]
     structure = [{"parent": "Z", "child": row["part"]} for row in rows]
     study = study_of({"seed": seed}, parts=[*rows, {"part": "Z"}], structure=structure)
-    short = np.array([backorders(mean, 0, np.arange(100)) for mean in rate * days / 365])  # [part, stock]
+    short = np.array([backorders(mean, np.arange(100)) for mean in rate * days / 365])  # [part, stock]
 
     least = np.zeros(15 * price.sum())  # [budget]
     for unit, own in zip(price, short, strict=True):

@@ -1,24 +1,32 @@
-"""A family's front by the formulas: the place where simulation starts."""
+"""A family's Pareto front by VARI-METRIC alone: the place where simulation starts.
+
+The plan of least cost + price x downtime lies on the front's convex hull (Everett 1963; Sherbrooke 2004, chapter 2). So
+a ladder of prices traces the hull, and `plans_between` fills the gaps that it leaves.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from sparefront.metric.vari_metric import Metric
-from sparefront.model.plans import Plans, distinct_rows, policy_groups
+from sparefront.model.plans import Plans, distinct_rows, least_order, policy_groups
+from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.search.dominance import front_of
 from sparefront.search.families.effort import effort_of
 from sparefront.search.families.levels import best_levels, level_changes, level_values
+from sparefront.search.families.prices import EVERY_PRICE, TRACE, family_prices
 from sparefront.search.level_order import LevelOrder
 
 # Trying each change of level costs the square of a family's size. A larger one keeps those of the dynamic program.
 _MOST_PARTS_TO_VARY = 40
 _FEW_PARTS = 6  # up to this size, every choice of levels is stocked for every price
-_STEPS_BETWEEN = 16  # plans between two corners, on more than one site
+_STEPS_BETWEEN = 16  # plans between two of the hull, on more than one site
 
 
 class Candidates(NamedTuple):
+    """Plans with their estimated figures."""
+
     plans: Plans
     figures: Reals  # [plan, cost and downtime]
 
@@ -29,28 +37,24 @@ class Candidates(NamedTuple):
         return Candidates(Plans.concatenate([self.plans, other.plans]), np.vstack([self.figures, other.figures]))
 
     def front(self) -> Ints:
+        """Those on the Pareto front, cheapest first."""
         return front_of(self.figures[:, 0], self.figures[:, 1], self.plans.units)
 
     def values(self, prices: Reals) -> Reals:
-        """[price, plan]"""
+        """[price, plan] cost + price x downtime."""
         return self.figures[:, 0] + prices[:, None] * self.figures[:, 1]
 
 
 def formula_figures(metric: Metric, plans: Plans) -> Reals:
-    """[plan, cost and downtime]. Under batch orders a shelf is taken to spend half its time at each extreme."""
-    figures = np.column_stack([figure.sum(axis=1) for figure in metric.figures(plans.level, plans.target)])
-    gap = plans.target - plans.reorder - 1
-    if (batched := np.flatnonzero(gap.any(axis=(1, 2)))).size:
-        lowest = metric.figures(plans.level[batched], plans.reorder[batched] + 1)
-        value = (gap[batched].sum(axis=2) * metric.study.unit_price).sum(axis=1)
-        capital = metric.study.capital_charge * value
-        figures[batched] += np.column_stack([lowest.cost.sum(axis=1) + capital, lowest.downtime.sum(axis=1)])
-        figures[batched] /= 2
-    return figures
+    """[plan, cost and downtime] summed over the parts."""
+    return np.column_stack([figure.sum(axis=1) for figure in metric.figures(plans)])
 
 
-def corners(metric: Metric, prices: Reals) -> Candidates:
-    """The plans that no other beats, of the best stock for each price under each promising choice of levels."""
+def hull_plans(metric: Metric, prices: Reals) -> Candidates:
+    """The Pareto front of the best stock for each price, under each promising choice of levels.
+
+    Levels are chosen only at some of the prices, the *probes*, since they change far less often than the stock.
+    """
     study, effort = metric.study, effort_of(metric.study)
     probes = np.unique([*range(1, len(prices), effort.prices_a_decade * effort.decades_a_probe), 0, len(prices) - 1])
     levels = best_levels(study, level_values(metric, prices[probes]))[0]
@@ -66,18 +70,27 @@ def corners(metric: Metric, prices: Reals) -> Candidates:
     for probe in (after, np.maximum(after - 1, 0)):
         tried[which[probe], np.arange(len(prices))] = True
     choice, price = np.nonzero(tried)
-    # At price 0, a trace of a price keeps stock that is free.
-    found = _stocked(metric, levels[choice], np.maximum(prices[price], 1e-9), effort.sweeps)
+    found = _stocked(metric, levels[choice], np.maximum(prices[price], TRACE), effort.sweeps)
+    return found.pick(found.front())
+
+
+def purchase_candidates(study: Study, supplier: Ints, level: Ints) -> Candidates:
+    """The Pareto front of the stock's purchase and downtime, under these levels [part].
+
+    Its first plan buys nothing but what min_stock and min_order call for, and puts the owned units where they do most.
+    """
+    metric, effort = Metric(study, supplier, by_purchase=True), effort_of(study)
+    prices = np.maximum(family_prices(study, effort.prices_a_decade, EVERY_PRICE, by_purchase=True), TRACE)
+    found = _stocked(metric, np.tile(level, (len(prices), 1)), prices, effort.sweeps)
+    found = found.pick(found.front())
+    if len(plans := plans_between(metric, found.plans)[0]):
+        found = found.joined(Candidates(plans, formula_figures(metric, plans)))
     return found.pick(found.front())
 
 
 def _stocked(metric: Metric, level: Ints, price: Reals, sweeps: int) -> Candidates:
-    target, figures = metric.stock(level, price, sweeps)
-    return Candidates(_plans(metric, level, target), np.column_stack([figure.sum(axis=1) for figure in figures]))
-
-
-def _plans(metric: Metric, level: Ints, target: Ints) -> Plans:
-    return Plans(target, target - 1, level, np.tile(metric.places.supplier, (len(level), 1)))
+    plans, figures = metric.stock(level, price, sweeps)
+    return Candidates(plans, np.column_stack([figure.sum(axis=1) for figure in figures]))
 
 
 def _with_better_levels(metric: Metric, order: LevelOrder, levels: Ints, prices: Reals) -> Ints:
@@ -99,24 +112,33 @@ def _with_better_levels(metric: Metric, order: LevelOrder, levels: Ints, prices:
     return np.array([some[value.argmin()] for some, value in zip(finalists, values(finalists), strict=True)])
 
 
-def between(metric: Metric, ends: Plans) -> tuple[Plans, Ints]:
-    """Plans on the way from each plan's stock to the next one's, a few units at a time, and the plan that each follows.
+def plans_between(metric: Metric, ends: Plans) -> tuple[Plans, Ints]:
+    """Plans on the way from each plan's stock to the next one's, a few units at a time, and whose levels each has.
 
-    They give a budget that falls between two corners something to buy. Where the levels differ, both are tried.
+    They give a budget between two plans of the hull something to buy. Where the levels differ, both are tried.
     """
-    study, sites = metric.study, metric.places.site[metric.places.site >= 0][::-1]
+    study, sites, top = metric.study, metric.sites.number[metric.sites.number >= 0][::-1], metric.study.network.top
     _, first, of_site = np.unique(policy_groups(study)[sites], return_index=True, return_inverse=True)
     most = _STEPS_BETWEEN if len(study.sites) > 1 else 8 * _STEPS_BETWEEN
-    targets, levels, sources = [ends.target[:0]], [ends.level[:0]], [np.zeros(0, int)]
+    quantity = (ends.target - ends.reorder)[..., top]
+    reorders, quantities, sources = [ends.reorder[:0]], [quantity[:0]], [np.zeros(0, int)]
     for plan in range(len(ends) - 1):
-        change = (ends.target[plan + 1] - ends.target[plan])[:, sites[first]]
+        change = (ends.reorder[plan + 1] - ends.reorder[plan])[:, sites[first]]
         units = np.abs(change).ravel()
         steps = np.unique(np.linspace(0, units.sum(), most + 2).astype(int))
         done = (steps[:, None] - (units.cumsum() - units)).clip(0, units).reshape(len(steps), *change.shape)
-        target = np.tile(ends.target[plan], (len(steps), 1, 1))
-        target[..., sites] += (done * np.sign(change))[..., of_site].astype(target.dtype)
+        reorder = np.tile(ends.reorder[plan], (len(steps), 1, 1))
+        reorder[..., sites] += (done * np.sign(change))[..., of_site].astype(reorder.dtype)
         for source in (plan, plan + 1)[: 1 + int((ends.level[plan] != ends.level[plan + 1]).any())]:
-            targets.append(target)
-            levels.append(np.tile(ends.level[source], (len(steps), 1)))
+            reorders.append(reorder)
+            quantities.append(np.linspace(quantity[plan], quantity[plan + 1], len(steps)).round().astype(reorder.dtype))
             sources.append(np.full(len(steps), source))
-    return _plans(metric, np.concatenate(levels), np.concatenate(targets)), np.concatenate(sources)
+
+    reorder, source = np.concatenate(reorders), np.concatenate(sources)
+    target = reorder + 1
+    if study.orders_in_batches.any():
+        ordered = np.maximum(np.concatenate(quantities), least_order(study, ends.level, metric.supplier)[source])
+        bounds = (bound[:, metric.sites.buyer] for bound in (metric.terms.least, metric.terms.most))
+        target[..., top] = (reorder[..., top] + ordered).clip(*bounds)
+        reorder[..., top] = np.maximum(target[..., top] - ordered, -1)
+    return Plans(target, reorder, ends.level[source], ends.supplier[source]), source

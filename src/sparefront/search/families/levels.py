@@ -1,4 +1,4 @@
-"""Repair levels for a price of downtime, by dynamic programming over the part graph.
+"""Level of repair analysis (LORA) for a price of downtime, by dynamic programming over the part graph.
 
 A part's value at each level, stock included, is taken to depend only on the level of the part around it. That makes
 the choice exact and instant on a tree, however large. Common parts are then decided parents first.
@@ -6,7 +6,7 @@ the choice exact and instant on a tree, however large. Common parts are then dec
 
 import numpy as np
 
-from sparefront.metric.pipelines import summed
+from sparefront.metric.rows import summed
 from sparefront.metric.vari_metric import Metric
 from sparefront.model.study import Study
 from sparefront.model.units import DISCARD, ECHELONS, Ints, Reals
@@ -16,7 +16,10 @@ from sparefront.tables.saved import saved
 
 
 def level_values(metric: Metric, prices: Reals) -> Reals:
-    """[price, part, its parent's level - 1, its level - 1]. They hold for any placement of resources."""
+    """[price, part, its parent's level - 1, its level - 1] each part's value, with its best stock.
+
+    That is its costs plus the price of its backorders. No resource's cost is in it, so it holds for any placement.
+    """
     study = metric.study
     repairs = study.allowed[:, :ECHELONS]
     # As a parent, a part stands at its first repair level from the one in question up, or else at its last.
@@ -46,7 +49,14 @@ def fleet_level_values(study: Study, supplier: Ints, prices: Reals) -> Reals:
 
 
 def best_levels(study: Study, values: Reals) -> tuple[Ints, Reals]:
-    """Levels [price, part] among the study's choices, and their total value [price]."""
+    """Levels [price, part] among the study's choices, and their total value [price], from `level_values`.
+
+    With v(i, a, l) the value of part i at level l inside a parent at level a, the best for i and all inside it is
+
+        V(i, a) = min over l >= a of v(i, a, l) + the sum over its children j of V(j, l),
+
+    without the children if l is discard. A common part's value is shared among its paths by their rates.
+    """
     paths, order = study.paths, LevelOrder(study)
     rate = study.through_rate.sum(axis=1)
     share = rate / np.maximum(np.bincount(paths.part, rate)[paths.part], 1e-300)

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from sparefront.metric.vari_metric import Metric
-from sparefront.model.investment import resource_investment
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.search.families.effort import effort_of
 from sparefront.search.families.levels import best_levels, fleet_level_values
+from sparefront.search.families.placements import resource_costs
 from sparefront.search.families.sample import sample_assemblies
 from sparefront.tables.saved import saved
 
@@ -24,7 +24,7 @@ _ROUNDS = 3  # of moving single bases
 
 
 def every_network(study: Study, most: int) -> list[Suppliers]:
-    """None if there are more than `most`."""
+    """Each site's supplier in every possible network; an empty list if there are more than `most` networks."""
     choices = [own.tolist() for own in study.network.suppliers]
     return list(itertools.product(*choices)) if math.prod(map(len, choices)) <= most else []
 
@@ -39,7 +39,10 @@ def nearest(study: Study, depots: set[int]) -> Suppliers:
 
 
 class NetworkSearch:
-    """`lowest` [price, part] are the limits that the resources' placement puts on the levels at each price."""
+    """A local search over networks. The levels are chosen once, on the network `start`, and the stock on each.
+
+    `lowest` [price, part] are the limits that the resources' placement puts on the levels at each price.
+    """
 
     def __init__(self, study: Study, prices: Reals, start: Suppliers, lowest: Ints) -> None:
         self.study, self.prices, self.start = study, prices, start
@@ -62,13 +65,16 @@ class NetworkSearch:
                 lambda: np.array(Metric(self.sample, supplier).stock(self.level, self.prices, 2)[1]),
             )
             cost, downtime = figures.reshape(2, *self.level.shape)
-            bought = resource_investment(self.study, self.equipped, np.tile(supplier, (len(self.prices), 1)))
+            resources = resource_costs(self.study, self.equipped, np.tile(supplier, (len(self.prices), 1)))
             value = ((cost + self.prices[:, None] * downtime) * self.weight).sum(axis=1)
-            self.values[network] = value + self.study.capital_charge * bought
+            self.values[network] = value + resources
         return self.values[network]
 
     def run(self, rivals: list[Suppliers]) -> dict[Suppliers, Reals]:
-        """All the networks that the search met, with their values. An earlier search's best spare it the depots."""
+        """All the networks that the search met, with their values.
+
+        `rivals` are the best networks of an earlier search. With those to start from, no hub is opened or closed.
+        """
         every = every_network(self.study, _ALL_NETWORKS)
         for network in every or [self.start, *rivals]:
             self.value(network)
@@ -78,24 +84,26 @@ class NetworkSearch:
             self._move_bases()
         return self.values
 
-    def _regret(self, network: Suppliers) -> float:
+    def _relative_value(self, network: Suppliers) -> float:
+        """Its value over that of the first network, as a mean over the prices."""
         return float((self.value(network) / np.maximum(self.values[self.start], 1e-9)).mean())
 
     def _choose_depots(self) -> None:
         """Opening or closing a hub moves many bases at once, which no move of one base would find."""
         depots = {*self.study.network.hubs.tolist(), self.study.network.top}
 
-        def regret(open_: set[int]) -> float:
-            return self._regret(nearest(self.study, open_))
+        def relative_value(open_: set[int]) -> float:
+            return self._relative_value(nearest(self.study, open_))
 
-        for open_ in (depots, min(({depot} for depot in sorted(depots)), key=regret)):
-            while (best := min(open_, *(open_ ^ {depot} for depot in sorted(depots)), key=regret)) != open_:
+        for open_ in (depots, min(({depot} for depot in sorted(depots)), key=relative_value)):
+            while (best := min(open_, *(open_ ^ {depot} for depot in sorted(depots)), key=relative_value)) != open_:
                 open_ = best
 
     def _move_bases(self) -> None:
+        """Values each move of one base from the best network so far, and then the good moves together."""
         for _ in range(_ROUNDS):
-            here = min(self.values, key=self._regret)
-            moves = sorted(self._moves(here), key=lambda move: self._regret(_with(here, *move)))
+            here = min(self.values, key=self._relative_value)
+            moves = sorted(self._moves(here), key=lambda move: self._relative_value(_with(here, *move)))
             for price in range(len(self.prices)):
                 # Each price takes all the moves that gain there at once, and each base its best.
                 gains = {move: self.value(here)[price] - self.value(_with(here, *move))[price] for move in moves}
@@ -105,9 +113,9 @@ class NetworkSearch:
                 self.value(together)
             together = here
             for move in moves:
-                if self._regret(_with(here, *move)) < self._regret(here):
-                    together = min(together, _with(together, *move), key=self._regret)
-            if min(self.values, key=self._regret) == here:
+                if self._relative_value(_with(here, *move)) < self._relative_value(here):
+                    together = min(together, _with(together, *move), key=self._relative_value)
+            if min(self.values, key=self._relative_value) == here:
                 return
 
     def _moves(self, network: Suppliers) -> Iterator[tuple[int, int]]:

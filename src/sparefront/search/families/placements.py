@@ -1,7 +1,8 @@
 """Where the resources go. A *placement* gives each resource the lowest echelon that has it, or DISCARD for none.
 
 No change to one part can find that a shared bench pays, so placements are searched as decisions of their own. Each is
-valued by the best levels that it leaves open, plus the resources that those levels buy.
+valued by the best levels that it leaves open, plus the resources that those levels need: their upkeep, and the
+capital charge on those that are not installed.
 """
 
 import itertools
@@ -12,7 +13,7 @@ from functools import partial
 
 import numpy as np
 
-from sparefront.model.investment import resource_investment
+from sparefront.model.investment import resource_charges, resources_bought
 from sparefront.model.study import Study
 from sparefront.model.units import DISCARD, Flags, Ints, Reals
 from sparefront.search.families.levels import best_levels, fleet_level_values
@@ -20,6 +21,11 @@ from sparefront.search.families.sample import sample_assemblies
 from sparefront.search.level_order import LEVELS
 
 Placement = tuple[int, ...]
+
+
+def resource_costs(study: Study, level: Ints, supplier: Ints) -> Reals:
+    """[plan] what the resources add to the cost of levels [plan, part] and suppliers [plan, site]."""
+    return (resources_bought(study, level, supplier) * resource_charges(study)).sum(axis=(1, 2))
 
 
 def lowest_levels(study: Study, placement: Placement) -> Ints:
@@ -63,11 +69,11 @@ class PlacementSearch:
         return {placement: np.array([self.value(placement, price) for price in prices]) for placement in found}
 
     def value(self, placement: Placement, price: int) -> float:
+        """cost + price x downtime, resources included, at the price of this number."""
         lowest = lowest_levels(self.study, placement)
         if (key := (lowest.astype(np.int8).tobytes(), price)) not in self._known:
             level, value = best_levels(replace(self.study, lowest_level=lowest), self.level_values[[price]])
-            bought = resource_investment(self.study, level, self.supplier[None])
-            self._known[key] = value[0] + self.study.capital_charge * bought[0]
+            self._known[key] = value[0] + resource_costs(self.study, level, self.supplier[None])[0]
         return self._known[key]
 
     def _rank(self, price: int, placement: Placement) -> tuple[float, int]:
@@ -75,6 +81,7 @@ class PlacementSearch:
         return self.value(placement, price), -sum(placement)
 
     def _descend(self, placement: Placement, price: int) -> Placement:
+        """Moves each group of resources in turn to its best echelon, until a whole round moves none."""
         groups, in_vain = itertools.cycle(self.groups), 0
         while in_vain < len(self.groups):
             best = min(placement, *_moved(placement, next(groups)), key=partial(self._rank, price))
@@ -99,7 +106,9 @@ def _groups(needs: Flags) -> list[tuple[int, ...]]:
 
 
 def _with_resources(study: Study, subset: Study, parts: Ints) -> Study:
-    return replace(subset, resources=study.resources, resource_cost=study.resource_cost, needs=study.needs[parts])
+    """A subset leaves the resources out. This puts them back."""
+    costs = {"resource_cost": study.resource_cost, "yearly_cost": study.yearly_cost, "installed": study.installed}
+    return replace(subset, resources=study.resources, needs=study.needs[parts], **costs)
 
 
 def _moved(placement: Placement, group: tuple[int, ...]) -> Iterator[Placement]:
