@@ -41,7 +41,7 @@ def read_amounts(sheet: Sheet, body: pl.DataFrame, columns: dict[int, str], find
         units=pl.when(_kind == "number").then(_text.cast(pl.Float64, strict=False)).when(is_count).then(mark)
     )
     is_twofold = pl.col("point") != pl.col("comma")
-    if not shown:
+    if not shown and sheet.separator not in (",", ";"):
         distinct = _with_thousands(distinct)
     cells = cells.join(distinct, on=["text", "kind"], maintain_order="left")
 
@@ -67,9 +67,11 @@ def read_amounts(sheet: Sheet, body: pl.DataFrame, columns: dict[int, str], find
 
 
 def _with_thousands(distinct: pl.DataFrame) -> pl.DataFrame:
-    """Among whole numbers such as 7, 1.200 is more than a thousand. Where every cell has three decimals, it is not."""
+    """Among whole numbers such as 7, 1,200 is over a thousand. Where every cell has three decimals, it is not."""
     has_plain = (_text.str.contains(r"^-?[1-9][0-9]*$") & (_kind == "text")).any()
     point, comma = pl.col("point"), pl.col("comma")
     is_larger = point.abs() > comma.abs()
     chosen = pl.when(is_larger == has_plain).then(point).otherwise(comma)
-    return distinct.with_columns(units=pl.when(_units.is_not_null() & (point != comma)).then(chosen).otherwise(_units))
+    return distinct.with_columns(
+        units=pl.when(_units.is_not_null() & _text.str.contains(",")).then(chosen).otherwise(_units)
+    )

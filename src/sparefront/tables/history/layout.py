@@ -49,12 +49,7 @@ def find_layout(sheet: Sheet, headers: Headers, settings: HistorySettings) -> La
         top = [[cell and cell.strip(SPACES) for cell in row] for row in sheet.cells.head(HEADER_WITHIN_ROWS).rows()]
     if not top:
         return Layout([], 0, {})
-    scores = [headers.score(row) for row in top]
-    if not any(scores):
-        scores = [
-            sum(not cell.replace(".", "").isdigit() or bool(read_label(cell)) for cell in row if cell) for row in top
-        ]
-    main = scores.index(max(scores))
+    main = _header_row(top, headers)
     header = top[main]
     known = {n: heading.column.name for n, text in enumerate(header) if text and (heading := headers.heading(text))}
     # "Month 1" and "Demand Jan-21" begin like the headers of a dated history.
@@ -80,14 +75,33 @@ def find_layout(sheet: Sheet, headers: Headers, settings: HistorySettings) -> La
             found.append((_with_years(cells, top[beside]), {number, beside}))
         periods = _periods(cells, headers.table == "history")
         found.append((periods if number == main or len(periods) >= _FEWEST_UNSURE else {}, {number}))
-    periods, rows = max(found, key=lambda option: len(option[0]))
+    periods, rows = max(found, key=lambda option: _merit(option[0]))
     if not periods or (len(periods) < _FEWEST_UNSURE and "date" in (known[n] for n in taken)):
         return layout
     others = tuple(sorted(rows - {main}))
     merged = [
-        text or next((top[number][n] for number in others if top[number][n]), None) for n, text in enumerate(header)
+        text or next((top[number][n] for number in others if top[number][n]), text) for n, text in enumerate(header)
     ]
     return replace(layout, header=merged, periods=periods, other_rows=others)
+
+
+def _merit(periods: dict[int, str]) -> tuple[bool, int]:
+    """Months with their years are better than the months alone, and than the years alone."""
+    distinct = set(periods.values())
+    return len(distinct) >= _FEWEST_UNSURE and all(map(read_label, distinct)), len(distinct)
+
+
+def _header_row(top: list[Row], headers: Headers) -> int:
+    """The best row that has a header for the part or, failing that, the first that is about as full as the data."""
+    filled = [sum(map(bool, row)) for row in top]
+    ranks = {
+        number: (headers.score(row), filled[number])
+        for number, row in enumerate(top)
+        if any(text and (heading := headers.heading(text)) and heading.column.name == "part" for text in row)
+    }
+    if ranks:
+        return max(ranks, key=ranks.__getitem__)
+    return next(number for number, count in enumerate(filled) if count >= 0.7 * max(filled))
 
 
 def refuse_unfound(layout: Layout, place: str, settings: HistorySettings) -> None:

@@ -46,7 +46,7 @@ class Series:
     def _shared_conventions(self, labels: dict[str, Label]) -> list[str]:
         counts = Counter(name for label in labels.values() for name in label.readings)
         stated = self.settings.dates
-        if stated and stated in counts:
+        if stated and any(order in counts for order in (stated, *_ORDERS[:2])):
             usual: str = stated
         elif shared := [name for name, count in counts.items() if count == len(labels)]:
             return shared
@@ -55,9 +55,8 @@ class Series:
         else:
             return []
         if odd := next((text for text, label in labels.items() if usual not in label.readings), None):
-            witness = min(
-                (text for text in labels if usual in labels[text].readings), key=lambda t: len(labels[t].readings)
-            )
+            fitting = [text for text in labels if usual in labels[text].readings]
+            witness = min(fitting, key=lambda text: len(labels[text].readings), default="")
             rival = f"{usual}, as history.dates says" if stated == usual else f"in the same way as {quoted(witness)}"
             raise InputError(
                 f"{self.place(odd)}: {quoted(odd)} cannot be read {rival}. Write all dates in one way, such as "

@@ -1,6 +1,6 @@
 """Tables that format 1 did not have. A file or sheet of such a name may hold something else, and must spoil nothing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from sparefront.errors import InputError
@@ -18,6 +18,11 @@ class NotThatTable(InputError):
     """The headers are not those of the table whose name the file or sheet has."""
 
 
+def header_score(row: Sequence[str | None], headers: Headers) -> float:
+    """Where no header is known, as in a history headed by its periods, a separator that splits the row still wins."""
+    return headers.score(row) + 0.5 * (sum(map(bool, row)) > 2)
+
+
 def read_if_meant(
     source: Source, headers: Headers, read: Callable[[Sheet], Read], findings: Findings, is_needed: bool = False
 ) -> Read | None:
@@ -31,7 +36,7 @@ def read_if_meant(
         before = [(said, len(said)) for said in (findings.faults, findings.warnings, findings.notes)]
         try:
             try:
-                sheet = candidate.read(headers.table, headers.score, findings)
+                sheet = candidate.read(headers.table, lambda row: header_score(row, headers), findings)
             except InputError as error:
                 raise NotThatTable(str(error)) from None
             found.append((candidate, read(sheet)))
