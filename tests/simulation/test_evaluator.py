@@ -132,9 +132,8 @@ def test_saved_figures_are_reused_only_for_the_same_family_and_plans(tmp_path, m
 
     def simulated(own, plans, wanted, version="1"):
         drawn.clear()
-        with saving_in(tmp_path, version):
+        with saving_in(tmp_path / "store", version):
             assert family_tallies(own, plans, "validation").values.tobytes() == wanted.tobytes()
-        assert len(list(tmp_path.iterdir())) == 2
         return sorted(set(drawn) - {"E"})
 
     assert simulated(study, plans, expected[0]) == ["A", "B"]

@@ -19,7 +19,9 @@ def stage_echelons(study: Study) -> Ints:
 def repair_chances(study: Study, part: Ints, level: Ints, chain: Ints) -> Reals:
     """[..., base, removal stage, repair stage] for parts [...] at levels [...], on chains [..., base, stage].
 
-    A site repairs the failures whose damage is below its success and that no site before it could repair.
+    A site repairs the failures whose damage is below its success and that no site before it could repair. Damage is
+    uniform, so for a removal at stage i the chance of a repair at stage j is max(s_i ... s_j) - max(s_i ... s_j-1),
+    where s is the success, or 0 at a stage that is below the level or missing.
     """
     echelon = stage_echelons(study)
     success = study.success[part][..., echelon - 1] * (echelon >= level[..., None])
