@@ -17,7 +17,6 @@ from sparefront.simulation.by_family import family_breakdowns, family_tallies
 
 _CONFIDENCE, _BAD_YEAR = 0.95, 0.9
 _CELLS_AT_ONCE = 2_000_000  # plans x scenarios, at about 300 bytes each
-_FIRST_FIGURES = FIGURES[: FIGURES.index("fill_rate")]
 
 
 def figures_frame(study: Study, names: Sequence[str], plans: Plans, purpose: Purpose) -> pl.DataFrame:
@@ -44,9 +43,7 @@ def _validated(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFrame
 
 
 def _frame(names: Sequence[str], figures: Figures) -> pl.DataFrame:
-    """The first release's columns, intervals included, keep their places."""
-    order = sorted(figures, key=lambda name: name.removesuffix("_low").removesuffix("_high") not in _FIRST_FIGURES)
-    return pl.DataFrame({"plan": pl.Series(names, dtype=pl.String)} | {n: figures[n] for n in order}).fill_nan(None)
+    return pl.DataFrame({"plan": pl.Series(names, dtype=pl.String), **figures}).fill_nan(None)
 
 
 def _intervals(study: Study, means: Figures, samples: Figures, by_scenario: Tallies) -> Figures:

@@ -47,7 +47,7 @@ def test_a_gpu_s_forms_give_the_same_figures_and_send_back_only_sums(options, mo
     monkeypatch.setattr(np, "from_dlpack", None)
     study, plans, failures = case(2, bases=3, spares=6, **options)
     same(Evaluator(study, failures, ["part"]).tallies(plans).values, plain_tallies(study, plans, failures, ["part"]))
-    assert 0 < sum(copied) < 2_000_000
+    assert set(copied) == {256 * 64 * 8}  # room for 256 groups' sums under 64 plans
 
 
 def test_a_gpu_s_workspace_follows_the_work_and_the_memory():
