@@ -13,6 +13,8 @@ from sparefront.demand.sampling import draw_failures
 from sparefront.model.figures import FIGURES
 from sparefront.model.plans import Plans
 
+pytestmark = pytest.mark.slow
+
 # One spare on the shelf of one site.
 ONE_SPARE = Plans(np.array([[[0], [1]]]), np.array([[[-1], [0]]]), np.array([[1, 1]]), np.array([[-1]]))
 
@@ -35,7 +37,7 @@ def test_intervals_cover_the_true_value_about_95_times_in_100():
     # the shelf 1/e of the time.
     days = 73 / np.e
     true = {"down_days": days, "downtime": 3 * days, "holding": 2 * days, "repair": 7.3 * 70}
-    true |= {"cost": 2 * days + 7.3 * 70 + 500, "availability": 1 - 1 / np.e / 4}
+    true |= {"cost": 2 * days + 7.3 * 70 + 500, "availability": 1 - 1 / np.e / 4, "fill_rate": 1 / np.e}
     studies = (one_part(36.5, seed=seed, validation_scenarios=150) for seed in range(400))
     frame = pl.concat(validate(study, ["plan"], ONE_SPARE) for study in studies)
     for name, value in true.items():
@@ -68,4 +70,5 @@ def test_intervals_stay_within_what_is_possible():
     assert (frame["availability_low"].min(), frame["availability_high"].max()) == (0, 1)
     assert set(frame["investment_low"]) == set(frame["investment_high"]) == {500}
     for name in FIGURES:
+        assert frame[f"{name}_low"].null_count() == frame[name].null_count()
         assert ((frame[f"{name}_low"] <= frame[name]) & (frame[name] <= frame[f"{name}_high"])).all()
