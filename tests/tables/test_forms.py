@@ -29,7 +29,7 @@ def clean(tmp_path_factory):
 
 def test_the_clean_study_is_read_as_typed(clean):
     assert clean.parts == ("00123", "12E3", "5310-00-123-4567", "603", "NA")
-    assert clean.tables["parts"].row(0) == ("00123", "Ölpumpe", None, 2400, 1234.56, 0.5, 14, 1, None)
+    assert clean.tables["parts"].row(0)[:9] == ("00123", "Ölpumpe", None, 2400, 1234.56, 0.5, 14, 1, None)
     # 4,800 hours a year: two pumps of 2,400 hours, one radio of 4,800, and 4.5 + 2 given as totals.
     assert clean.rate.sum() == pytest.approx(4 + 1 + 6.5)
     assert (clean.settings.horizon_days, clean.settings.paper.runs) == (730, 3)

@@ -44,7 +44,7 @@ FAULTS = {
         'row 5, column "days": "4" disagrees with "3.5" in row 2',
     ),
     "parts disagree": (added("parts", "NA,Card,2,,91,0.05,7"), 'row 7, column "unit_price"', '"90.5" in row 6'),
-    "quantities disagree": (added("structure", "603,00123,3"), 'row 7, column "quantity"', '"2" in row 2'),
+    "quantities disagree": (added("structure", "603,00123,3"), "row 7", "in row 2", "repeated_rows: add"),
     "a place twice": (added("structure", "603,00123,2"), "row 7", "already in", "row 2"),
     "a fleet row twice": (added("fleet", "603,North,3,1200"), "fleet.csv, row 4", "repeats row 2"),
     "negative time": (edited("lanes", ",14,", ",-14,"), 'lanes.csv, row 5, column "days": "-14" is negative'),
@@ -69,8 +69,8 @@ FAULTS = {
     "unknown unit": (edited("parts", "lead_days", "Lead time (working days)"), "row 1", "weeks, months"),
     "misspelt unit": (edited("parts", "lead_days", "lead_time_wekes"), '"lead_time_wekes" has no unit'),
     "foreign unit": (
-        edited("parts", "lead_days", "Frist (Wochen)") | {"study.yaml": "columns.parts.lead_days: Frist (Wochen)"},
-        '"Frist (Wochen)" has no unit',
+        edited("parts", "lead_days", "Aika (viikkoa)") | {"study.yaml": "columns.parts.lead_days: Aika (viikkoa)"},
+        '"Aika (viikkoa)" has no unit',
     ),
     "totals": (added("parts", "Total,,6.5,,5125,1.55,459"), "row 7", "a row of totals"),
     "rate without a unit": (edited("parts", "failures_per_year", "Failure rate"), '"Failure rate"', "per day"),
@@ -138,7 +138,7 @@ FAULTS = {
     "level as indenture": (with_level(4), "1, 2, 3 or discard", '"indenture"'),
     "two structures": (edited("parts", "lead_days", "lead_days,NHA", "0.25,73", "0.25,73,603"), "row 4", "one place"),
     "current not stated": (edited("current", "1,Hub", "1,"), "current.csv", '"North" no supplier', '"Depot", "Hub"'),
-    "current too large": (edited("current", "North,2", "North,2000000"), "current.csv, row 2", "1,000,000"),
+    "current too large": (edited("current", "North,2", "North,2e9"), "current.csv, row 2", "1,000,000,000"),
     "unknown setting": ({"study.yaml": "seed: 1\nhorizon_day: 5"}, "study.yaml, line 2", 'nearest is "horizon_days"'),
     "setting out of range": ({"study.yaml": "paper:\n  runs: 0"}, "line 2", 'paper.runs cannot be "0"', "equal to 1"),
     "1.000 as a setting": ({"study.yaml": "min_stock: 1.000"}, "could mean 1 or 1000"),
@@ -211,10 +211,16 @@ def test_faults_come_together(tmp_path):
     assert_says(message, "6 faults:", *(FAULTS[name][1] for name in names))
 
 
+def test_one_cause_in_many_rows_is_one_message(tmp_path):
+    parts = ONE_LIST + "".join(f"P{n},1,1,-{n + 1}\n" for n in range(500))
+    (line,) = refusal(write(tmp_path, {"parts": parts})).splitlines()
+    assert_says(line, 'row 4, column "lead_days": "-1" is negative', 'Likewise row 5 ("-2")', "and 492 more rows")
+
+
 def test_faults_are_capped_and_counted(tmp_path):
-    parts = ONE_LIST + "".join(f"P{n},1,1,-1\n" for n in range(500))
-    lines = refusal(write(tmp_path, {"parts": parts})).splitlines()
-    assert (lines[0], len(lines), lines[-1].strip()) == ("500 faults:", 10, "... and 492 more.")
+    repairs = "part,echelon,days\n" + "".join(f"{'A' if n % 3 else n},1,1\n" for n in range(60))
+    lines = refusal(write(tmp_path, {"parts": ONE_LIST, "repairs": repairs})).splitlines()
+    assert (lines[0], len(lines), lines[-1].strip()) == ("20 faults:", 10, "... and 12 more.")
 
 
 @pytest.mark.parametrize(("hubs", "phrase"), [(501, "has 501 depots between"), (999, "has 1,001 sites")])

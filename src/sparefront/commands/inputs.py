@@ -1,6 +1,7 @@
 """`sparefront check` and `sparefront init`."""
 
 import os
+import re
 import shlex
 import sys
 from collections.abc import Sequence
@@ -8,6 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
+from sparefront.commands.glance import figure, heaviest_lines, tree_lines
+from sparefront.demand.summary import estimate_lines
 from sparefront.errors import InputError
 from sparefront.model.settings import Settings
 from sparefront.model.study import Study
@@ -15,15 +18,31 @@ from sparefront.search.space import count_plans
 from sparefront.tables.examples import DEFAULT_EXAMPLE, example_folder, example_workbook, examples
 from sparefront.tables.findings import counted, listed, printable
 from sparefront.tables.loading import examine_study, window_line
-from sparefront.tables.reading.settings import DEFAULTS, flat_settings
+from sparefront.tables.reading.settings import DEFAULTS, flat_settings, setting_text
 from sparefront.tables.reading.sources import study_files
+
+# The other settings are listed only where they are given.
+_ALWAYS_SHOWN = (
+    "horizon_days warmup_days whole_days capital_charge stock_by min_stock stock_confidence failure_scale "
+    "rates_include_children seed scenarios validation_scenarios methods device"
+)
 
 
 def check(study: Path, overrides: Sequence[str]) -> None:
     found, findings = examine_study(study, overrides)
     summary = _summary(found)
     lines = [f"{label + ':':<17}{text}" for label, text in summary.items()]
-    lines += [window_line(found), "", "How it was read:", *(f"  {note}" for note in findings.notes)]
+    lines += [
+        *estimate_lines(found),
+        window_line(found),
+        "",
+        *tree_lines(found),
+        "",
+        *heaviest_lines(found),
+        "",
+        "How it was read:",
+        *(f"  {note}" for note in findings.notes),
+    ]
     lines += [f"  {line}" for line in _settings(found.settings)]
     lines += ["", *(f"Warning: {warning}" for warning in findings.warnings)]
     lines.append(f"No faults, {counted(len(findings.warnings), 'warning')}.")
@@ -50,13 +69,20 @@ def init(folder: Path, example: str | None, format: str) -> None:
                 file.write(data)
     except OSError as error:
         raise InputError(f"{printable(str(folder))} cannot be written: {error.strerror}.") from None
-    typed = printable(shlex.quote(str(study)))
+    typed = printable(_shell_word(str(study)))
     others = ", ".join(other for other in examples() if other != name)
     print(
         f"Wrote the synthetic example {name}: {', '.join(printable(path.name) for path in files)}. Next:\n"
-        f"  sparefront check {typed}\n  sparefront run {typed} --out results\nOther examples: {others}.",
+        f"  sparefront check {typed}\n  sparefront run {typed}\nOther examples: {others}.",
         file=sys.stderr,
     )
+
+
+def _shell_word(text: str) -> str:
+    """Quoted for the platform's shell. On Windows double quotes suit both cmd and PowerShell, and no path has one."""
+    if sys.platform != "win32":
+        return shlex.quote(text)
+    return text if re.fullmatch(r"[\w.:/\\-]+", text) else f'"{text}"'
 
 
 def _summary(study: Study) -> dict[str, str]:
@@ -73,15 +99,11 @@ def _summary(study: Study) -> dict[str, str]:
         "Sites": f"{len(study.sites):,}: {counted(len(network.bases), 'base')} and {counted(depots, 'depot')}, "
         f"with {counted(len(network.lane_site), 'lane')}",
         "Rows": ", ".join(f"{name} {len(table):,}" for name, table in tables.items() if len(table)),
-        "Failures a year": f"{_figure(yearly.sum())}; most of "
-        + ", ".join(f"{listed([study.parts[part]])} ({_figure(yearly[part])})" for part in most),
+        "Failures a year": f"{figure(yearly.sum())}; most of "
+        + ", ".join(f"{listed([study.parts[part]])} ({figure(yearly[part])})" for part in most),
         "Families": f"{len(study.families):,}; the largest has {counted(max(map(len, study.families)), 'part')}",
         "Search space": f"{'' if space.exact else 'at most '}{size} plans",
     }
-
-
-def _figure(value: float) -> str:
-    return f"{value:,.1f}".removesuffix(".0") if value >= 100 else f"{value:.4g}"
 
 
 def _settings(settings: Settings) -> list[str]:
@@ -89,9 +111,9 @@ def _settings(settings: Settings) -> list[str]:
     defaults: list[str] = []
     for key, value, _ in flat_settings(settings):
         section = key.partition(".")[0]
-        if key != "columns" and (section == key or section in settings.methods):
-            text = "+".join(value) if isinstance(value, tuple) else str(value).lower().removesuffix(".0")
-            (defaults if value == DEFAULTS[key] else given).append(f"{key} {text}")
+        is_in_use = section in settings.methods or (section == key and key in _ALWAYS_SHOWN.split())
+        if key != "columns" and (is_in_use or value != DEFAULTS[key]):
+            (defaults if value == DEFAULTS[key] else given).append(f"{key} {setting_text(value)}")
     return [f"{title}: {', '.join(part)}." for title, part in (("Settings", given), ("Defaults", defaults)) if part]
 
 

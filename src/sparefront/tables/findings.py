@@ -1,11 +1,14 @@
 """What reading a study turns up: faults, which stop it, warnings, and notes on how it was understood."""
 
 import difflib
+import json
 import logging
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+
+import polars as pl
 
 from sparefront.errors import InputError
 
@@ -19,6 +22,8 @@ class Findings:
     unlisted: int = 0  # faults beyond the cap on their kind
     warnings: list[str] = field(default_factory=list)  # what is valid but looks wrong
     notes: list[str] = field(default_factory=list)  # headers mapped, units converted, defaults taken, columns ignored
+    assumptions: list[str] = field(default_factory=list)  # the notes that rest on a judgement of the user's cells
+    of_form: list[str] = field(default_factory=list)  # the notes and warnings that are only about how a file was saved
     currencies: dict[str, str] = field(default_factory=dict)  # each one met, and where
 
     @contextmanager
@@ -29,8 +34,36 @@ class Findings:
         except InputError as error:
             self.faults.append(str(error))
 
+    def assume(self, text: str) -> None:
+        """A note that every command shows, since the figures rest on it and the user did not say so."""
+        self.notes.append(text)
+        self.assumptions.append(text)
+
+    def note_form(self, text: str, is_doubtful: bool = False) -> None:
+        (self.warnings if is_doubtful else self.notes).append(text)
+        self.of_form.append(text)
+
+    def extend(self, other: "Findings") -> None:
+        self.faults += other.faults
+        self.unlisted += other.unlisted
+        self.warnings += other.warnings
+        self.notes += other.notes
+        self.assumptions += other.assumptions
+        self.of_form += other.of_form
+        self.currencies = self.currencies | other.currencies | self.currencies
+
+    def frame(self) -> pl.DataFrame:
+        """kind ("warning", "assumption" or "note") and text, for the results. Saving a file anew changes none."""
+        assumed = set(self.assumptions)
+        rows = [("warning", text) for text in self.warnings] + [("assumption", text) for text in self.assumptions]
+        rows += [("note", text) for text in self.notes if text not in assumed]
+        rows = sorted({row for row in rows if row[1] not in self.of_form}, key=lambda row: (row[0] != "warning", row))
+        return pl.DataFrame(rows, schema={"kind": pl.String, "text": pl.String}, orient="row")
+
     def log_warnings(self) -> None:
         """They reach standard error unless the caller has set up logging."""
+        for assumption in self.assumptions:
+            logging.getLogger("sparefront").warning("Note: %s", assumption)
         for warning in self.warnings:
             logging.getLogger("sparefront").warning("Warning: %s", warning)
 
@@ -47,6 +80,16 @@ def quoted(value: object) -> str:
     """A user's text on one short line, with nothing in it that a terminal would act on."""
     text = f"{value:.12g}" if isinstance(value, float) else str(value)
     return f'"{printable(text if len(text) <= 80 else text[:77] + "...")}"'
+
+
+def setting(key: str, value: str) -> str:
+    """Advice that works when it is pasted into study.yaml: `the setting columns: {parts: {part: "NSN"}}`."""
+    first, *inner = key.split(".")
+    if first == "columns":  # a header is matched by its words, and must not be cut short
+        value = json.dumps("".join(letter if letter.isprintable() else " " for letter in value), ensure_ascii=False)
+    for name in reversed(inner):
+        value = f"{{{name}: {value}}}"
+    return f"the setting {first}: {value}"
 
 
 def printable(text: str) -> str:

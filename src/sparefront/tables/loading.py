@@ -17,11 +17,12 @@ from sparefront.tables.checks.consistency import KEYS, check_tables
 from sparefront.tables.checks.doubts import warn_of_doubts
 from sparefront.tables.checks.money import MONEY_KEYS, check_owned_and_installed, warn_of_idle_values
 from sparefront.tables.checks.rates import check_rates
-from sparefront.tables.findings import Findings, counted, listed
+from sparefront.tables.current import with_current
+from sparefront.tables.findings import Findings, counted
 from sparefront.tables.history.checking import warn_of_lost_demand
 from sparefront.tables.history.loading import load_history
 from sparefront.tables.history.parts_list import PeriodsInParts, split_periods
-from sparefront.tables.plans import plans_frame, table_plans
+from sparefront.tables.layouts import read_layouts
 from sparefront.tables.reading.headers import Headers
 from sparefront.tables.reading.optional import read_optional_table
 from sparefront.tables.reading.parsing import empty_table, parse_table
@@ -55,6 +56,7 @@ def examine_study(path: str | Path, overrides: Overrides = ()) -> tuple[Study, F
     sources = find_sources(Path(path), findings)
     settings = read_settings(sources.get("settings"), overrides, findings)
     tables, periods = _read_tables(sources, settings, findings)
+    read_layouts(tables, settings)
     listed_parts = replace(tables["parts"])  # the checks merge a common part's rows
     check_tables(tables)
     check_owned_and_installed(tables)
@@ -67,11 +69,7 @@ def examine_study(path: str | Path, overrides: Overrides = ()) -> tuple[Study, F
     with np.errstate(over="ignore", invalid="ignore"):  # rates past all bounds are refused here
         study = build_study(with_estimates(checked, settings), settings)
         check_rates(study, tables)
-    if current := tables["current"]:
-        names, plans = table_plans(study, current, "current")
-        if len(names) > 1:
-            findings.faults.append(f"{current.place} holds the plans {listed(names)}. Keep only today's.")
-        study = replace(study, tables=study.tables | {"current": plans_frame(study, ["current"], plans[:1])})
+    study = with_current(study, tables)
     findings.stop_at_faults()
     warn_of_doubts(study, tables)
     warn_of_idle_values(study, tables)

@@ -1,6 +1,6 @@
 """Every table's columns, each declared once."""
 
-from sparefront.model.columns import parts, records, support
+from sparefront.model.columns import current, parts, records, support
 from sparefront.model.columns.column import Column, Measure
 
 __all__ = ["COLUMNS", "Column", "Measure"]
@@ -15,7 +15,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
     "shares": support.SHARES,
     "resources": support.RESOURCES,
     "needs": support.NEEDS,
-    "current": records.PLANS,
+    "current": current.CURRENT,
     "history": records.HISTORY,
     "owned": records.OWNED,
     "installed": records.INSTALLED,

@@ -17,6 +17,7 @@ class Column:
     kind: Measure | Literal["id", "text", "date", "flag"]  # a measure is a number, and gives its unit
     meaning: str
     # Other headers, separated by commas. One that ends in ? yields to a better one; one in ! must state its unit.
+    # "a|b c" stands for "a c" and "b c", and "a| c" for "a c" and "c". Case, accents and punctuation do not count.
     aliases: str = ""
     required: bool = False
     default: float | None = None  # of a blank cell; without one it stays blank
@@ -29,6 +30,9 @@ class Column:
     affects: Literal["figures", "labels", "reading"] = "figures"
     # Format 1 ignored this name, so a near miss, or cells that mostly do not fit, get a warning and are not read.
     lenient: bool = False
+    # Headers of other systems and languages, best first, written like aliases. Such a column is read only if the
+    # table has no better one and its cells fit, and the user is told.
+    guesses: str = ""
 
     @property
     def is_number(self) -> bool:
@@ -43,6 +47,14 @@ PART = Column(
     "national stock number, stock number, stock no, stock code, item number?, item no?, item code, item id, "
     "material number, sku, item?, material?, id?",
     required=True,
+    guesses="component|comp|child number|no|nr|id|code|item|part|pn, "
+    "material|article|product|spare|catalog|catalogue number|no|nr|num|id|code, "
+    "item|part|stock|spare|product ref|reference no|number|, spare part number|no|id|, itemnum, matnr, idnrk, "
+    "material|artikel|teile|sach|komponenten|ersatzteil nummer|nr, komponente, artikel, teil, ersatzteil, "
+    "code|numero|no|ref|reference de|d| article|piece|composant, composant, "
+    "codigo|numero|no|cod de|del|do|da| articulo|pieza|parte|material|repuesto|peca, codice articolo|parte|, "
+    "componente, articulo, articolo, onderdeel, component, article, reference|ref number|no|, referencia, codigo, "
+    "product, code, артикул, 物料编码, 零件号, 品番, 部品番号",
 )
 SITE = Column(
     "site",
@@ -50,6 +62,8 @@ SITE = Column(
     "The site's id, as in the sites table.",
     "site id, site code, location, location id, site name?, base?, store?, warehouse?",
     required=True,
+    guesses="plant, storeroom, storeloc, storage location, sloc, organization|organisation|org code|, werk, standort, "
+    "lagerort, lager, magasin, almacen, centro, magazzino",
 )
 ECHELON = Column(
     "echelon",

@@ -19,6 +19,9 @@ PARTS = (
         "What people call it.",
         "part name, item name, description?, nomenclature?, desc?",
         affects="labels",
+        guesses="object|material|item|part|component|product|short description|desc|text, component|product name, "
+        "bezeichnung, benennung, beschreibung, material|objekt| kurztext, maktx, designation, libelle, descripcion, "
+        "descricao, descrizione, omschrijving, benamning, nazwa, наименование, 名称, 品名",
     ),
     Column(
         "failures_per_year",
@@ -26,12 +29,20 @@ PARTS = (
         "Its own failures a year in the whole fleet. Give this or mtbf_hours.",
         "annual failures, yearly failures, annual demand, annual removals, failures pa, "
         "failures!, failure rate!, removals!, demand!, demands!, demand rate!",
+        guesses="fpmh, fit rate|, afr, annual|annualized|annualised|yearly failure|removal|replacement rate, "
+        "predicted|unit|part|basic|observed| failure|fail|removal|replacement|hazard rate!, lambda!, λ!, fr!, "
+        "annual|yearly|monthly|weekly usage|consumption|issues|replacements, monthly|weekly demand|failures, "
+        "usage!, consumption!, replacements!, jahresbedarf, jahresverbrauch, ausfallrate!, ausfalle!, verbrauch!, "
+        "bedarf!, taux de panne|defaillance!, pannes!, consommation!, demande!, tasa de fallos|fallas!, fallos!, "
+        "fallas!, consumo!, demanda!, tasso di guasto!, guasti!, storingen!, 故障率!",
     ),
     Column(
         "mtbf_hours",
         "hours",
         "Operating hours between failures of one unit. Needs hours_per_year in the fleet table.",
         "mtbf, mean time between failures, mean time between failure, mttf?, mtbur?, mtbr?",
+        guesses="predicted|observed|field|unit|part mtbf, mean time to failure, "
+        "mean time between unscheduled| removals|removal|replacements",
     ),
     Column(
         "unit_price",
@@ -39,6 +50,10 @@ PARTS = (
         "The price of a new unit. Blank for equipment.",
         "price, unit cost, purchase price, purchase cost, standard price, standard cost, cost?",
         default=0,
+        guesses="moving|mov|std|net|list|item|part|material|replacement|last|average|avg|current|purch "
+        "average|avg|unit|purchase| price|cost, stprs, verpr, einzel|stuck|standard|einkaufs|netto|gleitender| preis, "
+        "prix|cout unitaire|standard|, precio|coste|costo|preco|prezzo unitario|, stuk| prijs, pris, cena, цена, "
+        "单价, 単価",
     ),
     Column(
         "holding_cost",
@@ -53,6 +68,12 @@ PARTS = (
         "Days from buying a unit to having it. Blank: it cannot be bought.",
         "lead time, lead, plt, procurement lead time, purchase lead time, supplier lead time, delivery time?",
         most=MOST_DAYS,
+        guesses="planned|plnd|pl|average|avg| del|deliv|delivery time|period, "
+        "procurement|replenishment|purchasing|resupply|supply|vendor|order|total|full|production|processing|average|avg"
+        " lead time, procurement|replenishment|resupply time, lt, delivery!, plifz, plan| lieferzeit, lieferfrist, "
+        "wieder| beschaffungszeit, wbz, delai de|d| livraison|approvisionnement|appro|, "
+        "plazo|tiempo|prazo|tempo de|di entrega|consegna|suministro, levertijd, ledtid, leveranstid, czas dostawy, "
+        "срок поставки, 交货期, 納期",
     ),
     Column(
         "downtime_cost",
@@ -71,6 +92,13 @@ PARTS = (
         affects="reading",
     ),
     replace(QUANTITY, affects="reading"),
+    Column(
+        "price_per",
+        "text",
+        "The number of units that the price is for, such as 100. Blank: 1.",
+        affects="reading",
+        lenient=True,
+    ),
     Column(
         "units_per_failure",
         "count",
@@ -93,6 +121,9 @@ PARTS = (
         "count",
         "Units that you own already, wherever they are. Blank: 0.",
         "units owned, owned stock, stock owned",
+        guesses="stock|qty|quantity|units|balance| on hand qty|quantity|stock|balance|, qty|quantity|units| in stock, "
+        "current|total|unrestricted| stock qty|quantity|, soh, qoh, current balance, curbal, lager| bestand, "
+        "existencias, giacenza, voorraad",
         default=0,
         most=MOST_UNITS,
         whole=True,
@@ -111,6 +142,7 @@ PARTS = (
         "count",
         "The fewest units that the seller takes an order for. Blank: 1.",
         "moq, minimum order, minimum order quantity, min order qty",
+        guesses="min|minimum order|buy|purchase|lot qty|quantity|size, mindestbestellmenge, mindestlosgröße",
         default=1,
         most=MOST_TARGET,
         whole=True,
@@ -121,6 +153,7 @@ PARTS = (
         "hours",
         "Hours that the machine is down while this part is changed. Blank: 0.",
         "swap time",
+        guesses="remove and replace time, changeout|changeover time!",
         default=0,
         most=MOST_DAYS,
         lenient=True,
@@ -138,6 +171,7 @@ PARTS = (
         "fraction",
         "The share of its removals from a machine in which no fault is found, below 1. Blank: 0.",
         "no fault found, nff, nff rate, nff share",
+        guesses="no fault found rate|share, no trouble found rate|, ntf rate|",
         default=0,
         most=0.99,
         lenient=True,
@@ -145,7 +179,11 @@ PARTS = (
 )
 
 STRUCTURE = (
-    replace(PARENT, required=True),
+    replace(
+        PARENT,
+        required=True,
+        guesses="parent|assembly|assy|header|father material|number|no|code|item|, baugruppe, oberteil, padre",
+    ),
     replace(
         PART,
         name="child",

@@ -34,7 +34,7 @@ LANES = (
         meaning="The cost of sending one unit. Blank: 0.",
         aliases="shipping cost, transport cost, transit cost, freight, freight cost, price?",
     ),
-    replace(PART, required=False, meaning="The one part that this row is for. Blank: all the others."),
+    replace(PART, required=False, meaning="The one part that this row is for. Blank: all the others.", guesses=""),
 )
 
 FLEET = (
@@ -75,7 +75,8 @@ REPAIRS = (
         DAYS,
         meaning="Days that a repair takes.",
         aliases="repair time, repair, tat, rtat, turnaround, turnaround time, repair turnaround time, "
-        "repair cycle time, mttr?, time?, duration?, !",
+        "repair cycle time, mttr?!, time?, duration?, !",
+        guesses="mean time to repair!, reparaturdauer, reparaturzeit, durchlaufzeit, duree|delai de reparation",
     ),
     replace(COST, meaning="The cost of one repair. Blank: 0.", aliases="repair cost, cost per repair, price?"),
     Column(

@@ -9,7 +9,10 @@ from sparefront.tables.checks.network import check_network, imply_site
 from sparefront.tables.checks.structure import count_paths, find_edges, hang_parts
 from sparefront.tables.checks.supply import INDENTURE_HINT, check_supply
 from sparefront.tables.findings import listed, quoted
+from sparefront.tables.layouts.rates import rates_to_fleet
+from sparefront.tables.layouts.stock_levels import place_stock
 from sparefront.tables.plans import check_plan_cells, read_levels
+from sparefront.tables.reading.choosing import likely_column
 from sparefront.tables.table import Table
 
 KEYS = {
@@ -22,8 +25,6 @@ KEYS = {
     "shares": ["part", "site"],
     "resources": ["resource", "echelon"],
     "needs": ["part", "resource"],
-    "owned": ["part", "site"],
-    "installed": ["resource", "site"],
 }
 _part, _site = pl.col("part"), pl.col("site")
 
@@ -35,9 +36,6 @@ def check_tables(tables: dict[str, Table]) -> None:
         if (count := tables[name][KEYS[name][0]].n_unique()) > most:
             findings.faults.append(f"{tables[name].place} has {count:,} {name}, and the limit is {most:,}.")
             return
-    is_total = _part.str.contains(r"(?i)^(grand |sub-?)?totals?:?$")
-    parts.refuse(is_total, "part", "is a row of totals, which would count as one more part. Delete the row.")
-    parts.frame = parts.frame.filter(~parts.is_refused("part"))
     read_levels(parts, INDENTURE_HINT)
     edges = tables["structure"] = find_edges(parts, tables["structure"])
     for name in KEYS:
@@ -56,12 +54,15 @@ def check_tables(tables: dict[str, Table]) -> None:
         tables[name].refuse_unknown("site", sites, "in the sites table")
         tables[name].refuse(~_site.is_in(bases), "site", cause)
     tables["needs"].refuse_unknown("resource", tables["resources"]["resource"].to_list(), "in the resources table")
+    place_stock(tables["current"], sites)
     check_plan_cells(tables["current"], ids, sites)
     _check_fleet(tables["fleet"], parts, edges, equipment)
     _check_parts(parts, equipment)
     _check_shares(tables["shares"], parts)
     if top:
         check_supply(tables, equipment, top)
+    if not findings.faults:
+        rates_to_fleet(parts, edges, tables["fleet"])
 
     for count, what in (
         (paths * len(bases), "paths times bases"),
@@ -88,11 +89,11 @@ def _merge_repeats(name: str, table: Table) -> None:
         # A common part's details may stand on one of its rows only. Elsewhere a blank is the default.
         filled = pl.col(column.name).fill_null(column.default) if column.default is not None else pl.col(column.name)
         rows = table.frame if name == "parts" else table.frame.with_columns(filled)
-        if column.kind != "text":
+        if column.kind != "text" and column.name in table.headers:
             table.refuse_disagreement(key, column.name, rows)
     rows = table.frame.with_columns(first=pl.col("row").first().over(key))
     repeated = (pl.col("row") != pl.col("first")) & ~pl.any_horizontal(
-        False, *(table.is_refused(c.name) for c in values)
+        pl.col("row").is_in(list(table.same_place)), *(table.is_refused(c.name) for c in values)
     )
     if name == "fleet":
         table.refuse(repeated, key[0], lambda row: f"repeats row {row['first']}. Keep one, with the whole count.", rows)
@@ -116,6 +117,8 @@ def _check_fleet(fleet: Table, parts: Table, edges: Table, equipment: set[str]) 
     has_mtbf = pl.col("mtbf_hours").is_not_null()
     if not fleet or "hours_per_year" not in fleet.headers:
         cause = "needs operating hours. Give a fleet table with hours_per_year, or give failures_per_year instead."
+        if likely := likely_column(fleet.grid, fleet.unused, "hours_per_year", fleet.known):
+            cause = f"needs operating hours, and {fleet.place} has no column hours_per_year. {likely}"
         parts.refuse(has_mtbf & has_mtbf.is_first_distinct(), "mtbf_hours", cause)
     elif parts["mtbf_hours"].is_not_null().any() or fleet["hours_per_year"].is_not_null().any():
         cause = "needs the operating hours a year of one machine, since MTBFs or other rows rest on them."

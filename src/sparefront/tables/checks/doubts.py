@@ -6,6 +6,7 @@ import polars as pl
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, HOURS_A_YEAR
 from sparefront.tables.findings import quoted
+from sparefront.tables.reading.choosing import likely_column
 from sparefront.tables.reading.measures import could_be_same
 from sparefront.tables.table import Table
 
@@ -21,7 +22,7 @@ def warn_of_doubts(study: Study, tables: dict[str, Table]) -> None:
         tables["parts"].warn(~is_spare & pl.col("lead_days").is_not_null(), "part", cause)
     _doubt_money(study, tables, is_spare)
     _doubt_times(study, tables, is_spare)
-    _doubt_rates(tables, is_spare)
+    _doubt_rates(tables, is_spare, has_history=len(study.tables["periods"]) > 0)
     _doubt_repairs(study, tables, is_spare)
 
 
@@ -41,8 +42,16 @@ def _doubt_money(study: Study, tables: dict[str, Table], is_spare: pl.Expr) -> N
     cause = "is ignored: downtime is weighed by the equipment that is down, and this is a part."
     parts.warn(is_spare & (pl.col("downtime_cost") != 1), "downtime_cost", cause)
     if not (study.holding_cost.any() or (study.unit_price.any() and study.capital_charge)):
+        likely = (
+            "" if "unit_price" in parts.headers else likely_column(parts.grid, parts.unused, "unit_price", parts.known)
+        )
         findings.warnings.append(
-            "Stock costs nothing, so more is always better. Give holding_cost, or unit_price and a capital_charge."
+            "Stock costs nothing, so more is always better. "
+            + (
+                f"There is no column unit_price. {likely}"
+                if likely
+                else "Give holding_cost, or unit_price and a capital_charge."
+            )
         )
     first, *others = [*findings.currencies] or [""]
     if other := next((money for money in others if not could_be_same(money, first)), None):
@@ -66,11 +75,13 @@ def _doubt_times(study: Study, tables: dict[str, Table], is_spare: pl.Expr) -> N
     tables["fleet"].warn(pl.col("hours_per_year") > HOURS_A_YEAR + HOURS_A_DAY, "hours_per_year", cause)
 
 
-def _doubt_rates(tables: dict[str, Table], is_spare: pl.Expr) -> None:
+def _doubt_rates(tables: dict[str, Table], is_spare: pl.Expr, has_history: bool) -> None:
     parts, mtbf = tables["parts"], pl.col("mtbf_hours")
-    parts.warn(mtbf < _SHORT_MTBF_HOURS, "mtbf_hours", "is less than a day of operation. Check its unit.")
+    parts.warn(
+        mtbf < _SHORT_MTBF_HOURS, "mtbf_hours", "means a failure in less than a day of operation. Check its unit."
+    )
     is_leaf = ~_part.is_in(tables["structure"]["parent"].implode())
-    unrated = mtbf.is_null() & pl.col("failures_per_year").is_null()
+    unrated = mtbf.is_null() & pl.col("failures_per_year").is_null() & (not has_history)
     parts.warn(is_spare & is_leaf & unrated, "part", "has no failure rate and no parts inside it, so it never fails.")
     total = pl.col("share").sum().over("part")
     tables["shares"].warn(

@@ -18,9 +18,11 @@ def imply_site(tables: dict[str, Table]) -> None:
     named = pl.concat([tables[name]["site"] for name in ("fleet", "shares", "current", "lanes")]).drop_nulls()
     names = pl.concat([named, tables["lanes"]["supplier"]]).unique(maintain_order=True).to_list() or [_ONLY_SITE]
     if len(names) > 1:
-        sites.findings.faults.append(
-            f"The tables name the sites {listed(names)}. Add a sites table with their echelons."
-        )
+        mend = "Add a sites table with their echelons, and lanes between them."
+        if (current := tables["current"])["site"].n_unique() > 1:
+            header, off = quoted(current.headers["site"]), current.known.setting("site", "")
+            mend += f" If {header} in {current.place} holds the bins of one store, use {off}."
+        sites.findings.faults.append(f"The tables name the sites {listed(names)}. {mend}")
         sites.findings.stop_at_faults()
     sites.frame = pl.concat(
         [sites.frame, pl.DataFrame({"site": names, "echelon": 1}).cast({"echelon": pl.Int64})], how="diagonal"

@@ -10,7 +10,8 @@ from sparefront.model.build import numbers, table_rates
 from sparefront.model.rates import own_share
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, Flags, Reals
-from sparefront.tables.findings import quoted
+from sparefront.tables.findings import listed, quoted, setting
+from sparefront.tables.reading.choosing import RATES, likely_positions
 from sparefront.tables.table import Cause, Table
 
 _ROUNDING = 0.005  # by which a typed total may fall short of its terms
@@ -43,21 +44,38 @@ def check_rates(study: Study, tables: dict[str, Table]) -> None:
             covers &= np.abs(share) <= _ROUNDING / np.ceil(is_rated_assembly.sum() / 10) ** 2
         doubt = (
             "seems to include the failures of the parts inside this assembly, which would then count twice. "
-            "If it does, set rates_include_children."
+            f"If it does, use {setting('rates_include_children', 'true')}."
         )
         _at_rates(study, parts, covers, doubt, is_fault=False)
 
     if not (study.rate.any() or parts.findings.faults):
-        parts.findings.faults.append(
-            f"{parts.place}: nothing ever fails. Give the parts a column failures_per_year or mtbf_hours, above 0."
-        )
+        parts.findings.faults.append(f"{parts.place}: nothing ever fails. {_want_of_rates(study, parts)}")
     _check_volume(study, parts)
 
 
+def _want_of_rates(study: Study, parts: Table) -> str:
+    if len(study.tables["periods"]):
+        return "The history has no demand for its parts. Give one that has, or a column failures_per_year."
+    likely = likely_positions(parts.grid, parts.unused, parts.known.columns["failures_per_year"])
+    if not likely or RATES & set(parts.headers):
+        return "Give the parts a column failures_per_year or mtbf_hours, above 0, or give a history."
+    header = parts.unused[likely[0]]
+    others = f" Otherwise it may be {listed((parts.unused[own] for own in likely[1:]), 3)}." if likely[1:] else ""
+    return (
+        f"There is no column failures_per_year or mtbf_hours. If {quoted(header)} is the fleet's failures a year, use "
+        f"{parts.known.setting('failures_per_year', header)}; if it is the hours between failures, "
+        f"{parts.known.setting('mtbf_hours', header)}.{others}"
+    )
+
+
 def _at_rates(study: Study, parts: Table, which: Flags, cause: Cause, is_fault: bool = True) -> None:
+    if not which.any():
+        return
     chosen = pl.col("part").is_in([study.parts[part] for part in np.flatnonzero(which)])
-    for column in ("failures_per_year", "mtbf_hours"):
-        (parts.refuse if is_fault else parts.warn)(chosen & pl.col(column).is_not_null(), column, cause)
+    report = parts.refuse if is_fault else parts.warn
+    for column in sorted(RATES):
+        report(chosen & pl.col(column).is_not_null(), column, cause)
+    report(chosen & pl.all_horizontal(pl.col(sorted(RATES)).is_null()), "part", cause)  # its rate is a history's
 
 
 def _check_shares(study: Study, shares: Table, given: Reals) -> None:
@@ -65,7 +83,8 @@ def _check_shares(study: Study, shares: Table, given: Reals) -> None:
     np.add.at(at_base, study.paths.part, given)
     part = numbers(shares["part"], study.parts)
     base = numbers(shares["site"], [study.sites[base] for base in study.network.bases])
-    fails = study.tables["parts"]["failures_per_year"].to_numpy()[part] > 0
+    is_estimated = shares["part"].is_in(study.tables["estimated_rates"]["part"].implode()).to_numpy()
+    fails = (study.tables["parts"]["failures_per_year"].to_numpy()[part] > 0) | is_estimated
     shares.refuse(
         pl.Series(fails & (at_base[part, base] == 0)) & (shares["share"] > 0),
         "site",
@@ -96,7 +115,7 @@ def _check_volume(study: Study, parts: Table) -> None:
     total = removals[study.spares].sum() + own[study.equipment].sum() * days / 365
     family = max(removals[family].sum() for family in study.families)
     busiest = study.spares[removals[study.spares].argmax()]
-    for count, most, what, setting in (
+    for count, most, what, key in (
         (removals[busiest], limits.MOST_PART_REMOVALS, f"a scenario of {quoted(study.parts[busiest])}", ""),
         (total, limits.MOST_REMOVALS, "a scenario", ""),
         (total * settings.scenarios, limits.MOST_REMOVALS_AT_ONCE, "in all the search scenarios", "scenarios"),
@@ -115,8 +134,8 @@ def _check_volume(study: Study, parts: Table) -> None:
     ):
         if count > most:
             fewer = (
-                f" If they are right, set {setting} to {getattr(settings, setting) * most // count:,.0f} or less."
-                if setting
+                f" If they are right, set {key} to {getattr(settings, key) * most // count:,.0f} or less."
+                if key
                 else ""
             )
             row = parts.frame.filter(pl.col("part") == study.parts[own.argmax()])["row"][0]

@@ -1,7 +1,6 @@
 """The part graph: from a structure table or the parts list itself, and which of its roots are equipment."""
 
 import graphlib
-import re
 from collections import defaultdict
 from dataclasses import replace
 
@@ -9,8 +8,8 @@ import polars as pl
 
 from sparefront.model.limits import MOST_DEPTH, MOST_PATHS
 from sparefront.model.schema import IMPLIED_EQUIPMENT
-from sparefront.tables.findings import counted, listed, printable, quoted
-from sparefront.tables.reading.cells import PLACEHOLDERS
+from sparefront.tables.findings import counted, listed, nearest, printable, quoted
+from sparefront.tables.layouts.positions import ADD_OR_ONCE
 from sparefront.tables.table import Table
 
 _parent, _child, _quantity = pl.col("parent"), pl.col("child"), pl.col("quantity")
@@ -18,18 +17,12 @@ _parent, _child, _quantity = pl.col("parent"), pl.col("child"), pl.col("quantity
 
 def find_edges(parts: Table, structure: Table) -> Table:
     """Rows of parent, child and quantity. A row without a parent is a place at the top of the parts list."""
-    parent: pl.Expr
-    if parts["parent"].is_not_null().any():
-        dashes = set(parts["parent"].drop_nulls()) - set(parts["part"])
-        parent = pl.when(~_parent.is_in([text for text in dashes if text.lower() in PLACEHOLDERS])).then(_parent)
-        source = "parent"
-    else:
-        parent, source = pl.lit(_indented_parents(parts) if not structure else None, pl.String), "indenture"
+    source = "parent" if "parent" in parts.headers and parts.typed["parent"].is_not_null().any() else "indenture"
     renamed = {"part": "child", source: "parent"}
     shown = {name: renamed.get(name, name) for name in parts.headers if name in (*renamed, "quantity")}
     own = replace(
         parts,
-        frame=parts.frame.select("row", parent=parent, child="part", quantity="quantity"),
+        frame=_places(parts).select("row", "parent", child="part", quantity="quantity"),
         headers={new: parts.headers[old] for old, new in shown.items()},
         typed=parts.typed.select("row", *shown).rename(shown),
     )
@@ -38,6 +31,7 @@ def find_edges(parts: Table, structure: Table) -> Table:
             parts.findings.notes.append(f"{parts.place}: the structure is taken from {quoted(parts.headers[source])}.")
         return own
 
+    structure = replace(structure, frame=_places(structure))
     pairs = structure.frame.select("parent", "child", stated=_quantity.fill_null(1)).unique(["parent", "child"])
     both = own.frame.join(pairs, on=["parent", "child"], how="left")
     cause = f"is not its parent in {structure.place}. Give the structure in one place only."
@@ -48,44 +42,20 @@ def find_edges(parts: Table, structure: Table) -> Table:
     own.frame = own.frame.filter(~has_parent, _quantity.is_not_null())
     own.refuse_disagreement(["child"], "quantity")
     tops = own.frame.unique("child").with_columns(row=pl.lit(None, pl.Int64))
-    return replace(structure, frame=pl.concat([structure.frame, tops]))
+    return replace(structure, frame=pl.concat([structure.frame, tops], how="diagonal"))
 
 
-def _indented_parents(parts: Table) -> pl.Series:
-    """Depths may be written 2, ..2, B, or as an outline number such as 1.4."""
-    texts = parts["indenture"].to_list()
-    is_outline = any(text and re.fullmatch(r"\d+(\.\d+)*\.[1-9]\d*", text) for text in texts)
-    depths = [_depth(text, is_outline) if text else None for text in texts]
-    if not any(texts):
-        return parts["indenture"]
-    cause = "is no indenture. Give each row its depth in the list: 1, 2, 3 and so on."
-    parts.refuse(pl.Series([depth is None for depth in depths]), "indenture", cause)
-    top = min((depth for depth in depths if depth is not None), default=0)
-    above: list[tuple[int, str]] = []
-    parents, skips = [], []
-    for part, depth in zip(parts["part"], depths, strict=True):
-        while above and depth is not None and above[-1][0] >= depth:
-            above.pop()
-        parents.append(above[-1][1] if above and depth is not None else None)
-        skips.append(depth is not None and depth != (above[-1][0] + 1 if above else top))
-        if depth is not None:
-            above.append((depth, part))
-    cause = "has no row above it that is one less deep. List each assembly before its parts."
-    parts.refuse(pl.Series(skips), "indenture", cause)
-    return pl.Series(parents, dtype=pl.String)
-
-
-def _depth(text: str, is_outline: bool) -> int | None:
-    if is_outline:
-        return len(text.rstrip(".").split(".")) if re.fullmatch(r"\d+(\.\d+)*\.?", text) else None
-    if number := re.fullmatch(r"\.*([0-9]{1,9})([.,]0+)?", text):
-        return int(number[1])
-    return ord(text.upper()) - ord("A") if re.fullmatch("[A-Za-z]", text) else None
+def _places(table: Table) -> pl.DataFrame:
+    return table.frame.filter(~pl.col("row").is_in(list(table.same_place))) if table.same_place else table.frame
 
 
 def hang_parts(parts: Table, edges: Table, fleet: Table) -> set[str]:
     """Returns the equipment. Other parts without a parent get the implied one, which joins the parts table."""
     ids = parts["part"].drop_nulls().to_list()
+    unknown = set(edges["parent"]) - {*ids, IMPLIED_EQUIPMENT, None}
+    if len(unknown) == 1 and edges["parent"].is_in(list(unknown)).sum() > 1:  # often the machine, which has no row
+        cause = f"is not in {parts.place}. If it is the machine or an assembly, give it a row of its own there."
+        edges.refuse(_parent.is_in(list(unknown)), "parent", f"{cause} {nearest(unknown.pop(), ids)}")
     edges.refuse_unknown("parent", [*ids, IMPLIED_EQUIPMENT], f"in {parts.place}")
     edges.refuse_unknown("child", ids, f"in {parts.place}")
     inner = edges.frame.drop_nulls(["parent", "child"])
@@ -164,9 +134,7 @@ def count_paths(edges: Table, equipment: set[str]) -> int:
         & ((_parent != IMPLIED_EQUIPMENT) | _quantity.is_not_null())
         & ~edges.is_refused("quantity"),
         "child",
-        lambda row: (
-            f"is already in {quoted(row['parent'])} in row {row['first']}. Keep one row, with the whole quantity."
-        ),
+        lambda row: f"is already in {quoted(row['parent'])} in row {row['first']}. {ADD_OR_ONCE}",
         firsts,
     )
     edges.frame = edges.frame.group_by("parent", "child").agg(pl.col("row").min(), _quantity.drop_nulls().first())

@@ -4,7 +4,8 @@ from typing import Any
 
 import polars as pl
 
-from sparefront.tables.findings import quoted
+from sparefront.tables.findings import listed, quoted
+from sparefront.tables.reading.choosing import likely_column
 from sparefront.tables.table import Table
 
 INDENTURE_HINT = ' If the column is the depth in the structure, name it "indenture".'
@@ -43,8 +44,17 @@ def check_supply(tables: dict[str, Table], equipment: set[str], top: int) -> Non
 
     is_spare, level = ~_part.is_in(list(equipment)), pl.col("level")
     unbought = pl.col("lead_days").is_null() & ~parts.is_refused("lead_days")
+    is_lost = is_spare & unbought & ~repaired((_echelon == top) & (pl.col("success").fill_null(1) == 1))
+    if "lead_days" not in parts.headers and len(lost := parts.frame.filter(is_lost)["part"]):
+        mend = likely_column(parts.grid, parts.unused, "lead_days", parts.known)
+        mend = mend or f"Add the column, or give each {row_needed({'part': lost[0]}, top, ' with success 1')}."
+        parts.findings.faults.append(
+            f'{parts.grid.place}: there is no column "lead_days", so {listed(lost, 3)} cannot be bought, and not every '
+            f"unit can be repaired. {mend}"
+        )
+        return
     parts.refuse(
-        is_spare & unbought & ~repaired((_echelon == top) & (pl.col("success").fill_null(1) == 1)),
+        is_lost,
         "lead_days",
         lambda row: (
             f"means that {quoted(row['part'])} cannot be bought, and not every unit of it can be repaired. "

@@ -1,7 +1,7 @@
 """A file's or a worksheet's cells, before any meaning is given to them."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
 import polars as pl
@@ -12,7 +12,7 @@ from sparefront.model.limits import MOST_CELLS, MOST_COLUMNS
 SPACES = " \t\r\n\x0b\x0c\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 HEADER_WITHIN_ROWS = 200
 
-HeaderScore = Callable[[Sequence[str | None]], int]  # how much a row looks like the table's header
+HeaderScore = Callable[[Sequence[str | None]], float]  # how much a row looks like the table's header
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,9 @@ class Sheet:
     header: Sequence[str] | None = None  # where the format keeps it apart from the cells
     kinds: pl.DataFrame | None = None  # a workbook's cells that are not text: number, percent, date or formula
     separator: str | None = None  # a text file's. There a cell beyond the end of its line is null
+    formats: pl.DataFrame | None = None  # a workbook's number formats that add text to a cell: 0 "weeks", 00-000
+    row_groups: dict[int, int] = field(default_factory=dict)  # by row number, the depth at which a row is grouped
+    hidden_rows: frozenset[int] = frozenset()
 
 
 def check_extent(place: str, width: int, height: int) -> None:

@@ -64,11 +64,12 @@ def _decode_code_page(data: bytes, place: str, findings: Findings) -> str:
         text = data.decode(f"cp{page}")
     except UnicodeDecodeError:
         raise InputError(f"{place} is in an encoding that cannot be told from its bytes. Save it as UTF-8.") from None
-    findings.notes.append(f"{place}: read in the Windows code page {page}.")
+    findings.note_form(f"{place}: read in the Windows code page {page}.")
     if word := re.search(r"\w{0,20}[^\W\x00-\x7f]\w{0,20}", text[:1_000_000]):
-        findings.warnings.append(
+        findings.note_form(
             f"{place} does not state its encoding. As Windows code page {page} it has {quoted(word[0])}: "
-            "if that is wrong, save the file as UTF-8."
+            "if that is wrong, save the file as UTF-8.",
+            is_doubtful=True,
         )
     return text
 
@@ -98,11 +99,13 @@ def _split(text: str, separator: str, place: str) -> pl.DataFrame:
 
 
 def _reader(text: str, separator: str, strict: bool = False) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict)
+    # Spaces before an id may be its indentation, so they are skipped only where they would hide a quotation mark.
+    skip = bool(re.search(rf'(^|[\r\n{re.escape(separator)}]) +"', text))
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=skip, strict=strict)
 
 
-def _best_score(text: str, separator: str, score: HeaderScore) -> int:
-    best = 0
+def _best_score(text: str, separator: str, score: HeaderScore) -> float:
+    best = 0.0
     with suppress(csv.Error):
         for row in islice(_reader(text, separator), HEADER_WITHIN_ROWS):
             best = max(best, score(row))

@@ -7,31 +7,50 @@ from collections.abc import Sequence
 from sparefront.model.units import HOURS_A_DAY, HOURS_A_YEAR
 from sparefront.tables.findings import is_misspelling
 
-_HOURS = {
-    word: hours
-    for names, hours in {
-        "min mins minute minutes": 1 / 60,
-        "h hr hrs hour hours fh": 1,
-        "d day days daily": HOURS_A_DAY,
-        "w wk wks week weeks weekly": 7 * HOURS_A_DAY,
-        "mo mos mth mths month months monthly": HOURS_A_YEAR / 12,
-        "quarter quarters": HOURS_A_YEAR / 4,
-        "y yr yrs year years yearly annum annual": HOURS_A_YEAR,
-    }.items()
-    for word in names.split()
-}
+_PERIODS = (  # hours, English words, other languages' words
+    (1 / 60, "min mins minute minutes", "minuten minutos minuti"),
+    (1, "h hr hrs hour hours fh", "std stunde stunden betriebsstunden heure heures hora horas ore uur 小时 時間"),
+    (HOURS_A_DAY, "d day days daily", "tag tage tagen kalendertage jour jours dia dias giorni dagen dagar dni 天 日"),
+    (
+        7 * HOURS_A_DAY,
+        "w wk wks week weeks weekly",
+        "woche wochen semaine semaines semana semanas settimana settimane weken veckor 周 週",
+    ),
+    (
+        HOURS_A_YEAR / 12,
+        "mo mos mth mths month months monthly",
+        "mon monat monate monaten mois mes meses mese mesi maand maanden mensuelle mensual 月",
+    ),
+    (HOURS_A_YEAR / 4, "quarter quarters", "quartal trimestre"),
+    (
+        HOURS_A_YEAR,
+        "y yr yrs year years yearly annum annual",
+        "annually annualized annualised jahr jahre jahren jahrlich an ans annee annuel annuelle ano anos anual "
+        "anno anni annuo jaar 年",
+    ),
+)
+HOURS = {word: hours for hours, english, others in _PERIODS for word in f"{english} {others}".split()}
+_ENGLISH = [word for _, english, _ in _PERIODS for word in english.split() if len(word) > 2]
+# Measures of use and of working time, which have no fixed length in hours.
+NO_FIXED_TIME = re.compile(
+    r"\b(working|work|business|workdays?|wd|arbeitstagen?|werktagen?|ouvres|ouvrables|habiles|lavorativi|"
+    r"km|kms|miles?|cycles?|fc|landings?|sorties?|rounds?|starts|missions?|zyklen)\b"
+)
 _SIGNS = {"£": "GBP", "€": "EUR", "euro": "EUR", "euros": "EUR", "$": "$", "¥": "¥", "₹": "INR", "zł": "PLN"}
 _CODES = "usd cad aud nzd sgd gbp eur chf sek nok dkk pln czk huf jpy cny inr krw brl zar aed ils kr"
 _CURRENCIES = _SIGNS | {code: code.upper() for code in _CODES.split()}
 _SCALES = {"k": 1e3, "thousand": 1e3, "thousands": 1e3, "000": 1e3, "m": 1e6, "million": 1e6, "millions": 1e6}
-_FILLERS = re.compile(r"\b(in|each|ea|calendar|operating|flying|flight|(per )?(units?|items?|pieces?|pcs))\b")
+_FILLERS = re.compile(
+    r"\b(in|en|each|ea|calendar|operating|flying|flight|(per )?(units?|items?|pieces?|pcs|pc|stk|stuck))\b"
+)
+_PRICE_BASIS = re.compile(r"\bper (10+|hundred|thousand)\b")
 
 EXAMPLES = {
     "days": "hours, days, weeks, months or years",
     "hours": "hours, days, weeks, months or years",
     "money": "a currency, such as £, EUR or k$",
     "money a day": "money per day, week, month or year",
-    "a year": "per day, week, month or year, for the whole fleet (a rate per operating hour goes in mtbf_hours)",
+    "a year": "per day, week, month or year, per machine per year, per 1000 hours, FPMH or FIT",
     "hours a year": "hours per day, week, month or year",
     "fraction": "% or none",
     "count": "none",
@@ -39,13 +58,24 @@ EXAMPLES = {
 
 
 def words(text: str) -> list[str]:
-    """`UnitPrice (£/ea)` is unit, price, £, per, ea."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text[:200])).casefold()
+    """`UnitPrice (£/ea)` is unit, price, £, per, ea. Accents are dropped."""
+    text = text[:200]
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", re.sub(r"(?<=10)(?=[⁻³⁶⁹])", "^", text))
+        text = unicodedata.normalize("NFC", "".join(letter for letter in letters if not "\u0300" <= letter <= "\u036f"))
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).casefold()
     return [{"/": "per", "#": "no"}.get(word, word) for word in re.findall(r"[^\W\d_]+|\d+|[%£$€¥₹/#]", text)]
 
 
 def squashed(text: str) -> str:
     return "".join(words(text))
+
+
+def phrase(unit: Sequence[str]) -> str:
+    """The words as one text, with one spelling of "per", "per year" and 1,000."""
+    text = re.sub(r"\b(pro|par|por|je)\b", "per", " ".join(unit).replace("000 s", "000"))
+    text = re.sub(r"(?<=\d) (?=000\b)", "", re.sub(r"\b(p|per) a$", "per year", text))
+    return re.sub(r"\bp a\b", "per year", text)
 
 
 def currency(unit: Sequence[str]) -> str | None:
@@ -59,36 +89,63 @@ def could_be_same(one: str, other: str) -> bool:
 
 
 def mentions_time(unit: Sequence[str]) -> bool:
-    return any(word == name or is_misspelling(word, name) for word in unit for name in _HOURS if len(name) > 2)
+    return any(word == name or is_misspelling(word, name) for word in unit for name in _ENGLISH)
+
+
+def price_basis(unit: Sequence[str]) -> float:
+    """The number of units in "per 100"; 1 if the words have none."""
+    found = _PRICE_BASIS.search(phrase(unit))
+    return float({"hundred": 100, "thousand": 1000}.get(found[1], found[1])) if found else 1
 
 
 def is_stated(measure: str, unit: Sequence[str]) -> bool:
-    """Whether the words say enough for a header such as "Failures", which means nothing without its unit."""
+    """Whether the words say enough for a header such as "Usage", which means nothing without its unit."""
     if measure == "fraction":
         return factor(measure, unit) == 0.01
-    least = 0 if measure == "days" else 1
-    return any(_HOURS.get(word, 0) > least for word in unit) or list(unit[-2:]) == ["p", "a"]
+    least = 0 if measure in ("days", "hours") else 1
+    return any(HOURS.get(word, 0) > least for word in phrase(unit).split())
 
 
 def factor(measure: str, unit: Sequence[str]) -> float | None:
-    """What to multiply by, or None if the words are no unit of that measure."""
-    text = re.sub(r"\b(us|ca?|au?|nz) \$", "$", " ".join(unit).replace("000 s", "000"))
-    unit = _FILLERS.sub("", re.sub(r"\ba\b", "per", text.replace("p a", "per year"))).split()
+    """What to multiply by, or None if the words are no unit of that measure. Failure rates are in `rate_units`."""
+    text = re.sub(r"\b(us|ca?|au?|nz) \$", "$", phrase(unit))
+    text = re.sub(r"\b[kt](eur|usd|gbp|chf)\b", r"k \1", re.sub(r"\bk(h|hrs?)\b", r"k \1", text))
     scale = 1.0
+    if measure == "money":
+        scale, text = 1 / price_basis(unit), _PRICE_BASIS.sub("", text)
+    unit = _FILLERS.sub("", re.sub(r"\ba\b", "per", text)).split()
     if measure.startswith("money"):
-        scale = next((_SCALES[word] for word in unit if word in _SCALES), 1)
-        unit = [word for word in unit if word not in _CURRENCIES and _SCALES.get(word) != scale]
-    if measure == "hours a year" and unit and _HOURS.get(unit[0]) == 1:
+        size = next((_SCALES[word] for word in unit if word in _SCALES), 1)
+        scale, unit = scale * size, [word for word in unit if word not in _CURRENCIES and _SCALES.get(word) != size]
+    if measure == "hours" and len(unit) == 2 and unit[0] in ("k", "1000", "thousand"):
+        scale, unit = 1000, unit[1:]
+    if measure == "hours a year" and unit and HOURS.get(unit[0]) == 1:
         unit = unit[1:]
     if not unit:
         return scale
     if measure == "fraction":
         return {"%": 0.01, "percent": 0.01, "percentage": 0.01, "pct": 0.01, "0 1": 1}.get(" ".join(unit))
-    hours = _HOURS.get(unit[-1])
+    hours = HOURS.get(unit[-1])
     if hours and measure in ("days", "hours") and len(unit) == 1:
-        return hours / HOURS_A_DAY if measure == "days" else hours
+        return hours / HOURS_A_DAY if measure == "days" else scale * hours
     # "Per hour" could be by the clock or by use.
     if hours and hours >= HOURS_A_DAY and unit[:-1] in ([], ["per"]):
         period = {"money a day": HOURS_A_DAY, "a year": HOURS_A_YEAR, "hours a year": HOURS_A_YEAR}.get(measure)
         return period and scale * period / hours
     return None
+
+
+def unit_within(measure: str, header: Sequence[str]) -> tuple[str, ...]:
+    """The words that give the unit, wherever they stand: "Weeks to deliver", "% mended". Empty if none do."""
+    for start in range(1, len(header)):
+        if factor(measure, header[start:]) not in (None, 1):
+            return tuple(header[start:])
+    if measure == "fraction":
+        return ("%",) if "%" in header else ()
+    if measure == "money":
+        basis = ("per", f"{price_basis(header):.0f}") if price_basis(header) > 1 else ()
+        return (*(word for word in header if word in _CURRENCIES), *basis)
+    # Inside a header, a short word more likely means something else: "Min lead time".
+    times = [word for word in header if word in HOURS and (word == header[-1] or (len(word) > 2 and word != "min"))]
+    times = [word for word in times if factor(measure, [word]) and (measure != "hours a year" or HOURS[word] > 1)]
+    return tuple({HOURS[word]: word for word in times}.values())

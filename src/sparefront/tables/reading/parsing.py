@@ -1,6 +1,5 @@
-"""From a sheet to a table: find the header, drop what is not data, and read each column."""
+"""From a sheet to a table: find the header, choose the columns, and read each one."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
@@ -10,12 +9,20 @@ from sparefront.model.columns import COLUMNS
 from sparefront.model.limits import MOST_PARTS, MOST_PARTS_ROWS
 from sparefront.model.schema import dtype_of
 from sparefront.model.settings import Settings
-from sparefront.tables.findings import Findings, listed, quoted
+from sparefront.tables.findings import Findings, listed
 from sparefront.tables.formats.files import read_sheet
-from sparefront.tables.formats.sheet import HEADER_WITHIN_ROWS, SPACES, Sheet, frame_sheet, trimmed
-from sparefront.tables.reading import cells, numbers
-from sparefront.tables.reading.headers import Headers, Heading
+from sparefront.tables.formats.sheet import Sheet, frame_sheet
+from sparefront.tables.reading import numbers
+from sparefront.tables.reading.choosing import account_for_headers, choose_columns, unit_fault
+from sparefront.tables.reading.grid import Grid, find_grid, first_cell
+from sparefront.tables.reading.headers import Headers
+from sparefront.tables.reading.trials import Trial, try_columns
+from sparefront.tables.reading.unit_columns import attach_units, find_unit_columns
 from sparefront.tables.table import Table
+
+# `read_layouts` goes on with these, and only then is it known which blanks are faults and which columns unused.
+LAID_OUT = ("parts", "structure", "current")
+_WITH_UNITS = ("parts", "repairs", "lanes", "fleet")
 
 
 def empty_table(name: str, findings: Findings) -> Table:
@@ -39,99 +46,71 @@ def read_alone(name: str, source: str | Path | pl.DataFrame, settings: Settings)
 
 def parse_table(sheet: Sheet, headers: Headers, findings: Findings) -> Table | None:
     """None if faults in the header leave the columns in doubt."""
-    body = trimmed(sheet.cells).with_row_index("row", 1)
-    body = body.with_columns(pl.col("row").cast(pl.Int64))
-    filled = pl.any_horizontal(pl.exclude("row").is_not_null()) if sheet.cells.width else pl.lit(False)
-    body = body.filter(filled)
-    header: Sequence[str | None] | None = sheet.header
-    place = f"{sheet.place}, header"
-    if body.is_empty():
-        if not header:
-            findings.warnings.append(f"{sheet.place} is empty, and counts as absent.")
+    grid = find_grid(sheet, headers, findings)
+    if grid is None:
         return empty_table(headers.table, findings)
-    if header is None:
-        number, header = _find_header(sheet, body, headers, findings)
-        place, body = f"{sheet.place}, row {number}", _below_header(sheet, body, number, header, findings)
-
-    if headers.table == "parts" and len(body) > MOST_PARTS_ROWS:
+    if headers.table == "parts" and len(grid.body) > MOST_PARTS_ROWS:
         raise InputError(
-            f"{sheet.place} has {len(body):,} rows, and the limit is {MOST_PARTS:,} parts in {MOST_PARTS_ROWS:,} rows."
+            f"{sheet.place} has {len(grid.body):,} rows, and the limit is {MOST_PARTS:,} parts in "
+            f"{MOST_PARTS_ROWS:,} rows."
         )
-    known = len(findings.faults)
-    headings = headers.assign(header, place, findings)
-    if len(findings.faults) > known:
-        return None
-    typed = body.select("row", **{heading.column.name: str(position) for position, heading in headings.items()})
-    typed = typed.filter(filled)
-    texts = {heading.column.name: heading.text for heading in headings.values()}
-    table = Table(sheet.place, findings, typed, texts, typed)
-    values = _read_columns(table, sheet, headings)
-    blanks = {column.name: pl.lit(None, dtype_of(column)) for column in COLUMNS[headers.table]}
-    table.frame = typed.select("row").with_columns(**(blanks | values))
+    doubts = Findings()
+    headings = grid.headings(headers)
+    unit_columns = find_unit_columns(grid, headings) if headers.table in _WITH_UNITS else []
+    headings = {position: heading for position, heading in headings.items() if position not in unit_columns}
+    chosen, tentative = choose_columns(grid, headings, headers, doubts)
+    tried = {position: heading for rivals in tentative.values() for position, heading in rivals.items()}
+    attach_units(grid, unit_columns, chosen | tried, doubts)
+    for position, heading in chosen.items():
+        if fault := unit_fault(grid, position, heading, headers):
+            ignore = "" if heading.column.required else " To ignore the column, rename it."
+            doubts.faults.append(f"{grid.place}: {fault}{ignore}")
 
-    # In a failure log, a scenario without failures is a row with nothing else.
-    has_more = pl.any_horizontal(pl.exclude("row", "scenario").is_not_null())
-    for column in COLUMNS[headers.table]:
-        if column.required:
-            blank = pl.col(column.name).is_null() & (has_more if headers.table == "failures" else True)
-            table.refuse(blank, column.name, f"needs a value. {column.meaning}")
+    grid.body = grid.body.filter(pl.any_horizontal(False, *(pl.col(str(n)).is_not_null() for n in chosen)))
+    table = blank_table(grid, headers, Findings())
+    if not doubts.faults:
+        trials = [Trial(table, position, heading) for position, heading in chosen.items()]
+        table.marks = numbers.marks_shown(trial.cells for trial in trials if trial.heading.column.is_number)
+        for trial in trials:
+            trial.read(table.marks).adopt()
+        try_columns(table, tentative)
+    found = {heading.column.name for heading in (chosen | tried).values()}
+    unknown = {n: text for n, text in table.unused.items() if n not in chosen and n not in unit_columns}
+    account_for_headers(grid, unknown, found, headers, doubts)
+    findings.extend(doubts)
+    if doubts.faults:
+        return None
+    findings.extend(table.findings)
+    table.findings = findings
+    if "comma" in table.marks:
+        findings.note_form(f"{sheet.place}: numbers are read with a decimal comma.")
+    if headers.table not in LAID_OUT:
+        finish_table(table)
     return table
 
 
-def _find_header(
-    sheet: Sheet, body: pl.DataFrame, headers: Headers, findings: Findings
-) -> tuple[int, Sequence[str | None]]:
-    top = body.head(HEADER_WITHIN_ROWS).rows()
-    number, *header = max(top, key=lambda row: headers.score(row[1:]))
-    if not headers.score(header):
-        wanted = [column.name for column in COLUMNS[headers.table] if column.required]
-        raise InputError(
-            f"{sheet.place}: no row is a header for {headers.table}. Row {number} has {listed(filter(None, header))}. "
-            f"Add a header with {listed(wanted)}, or name the table's own headers in the setting `columns`."
-        )
-    for above, *row in (row for row in top if row[0] < number):
-        like_data = [bool(cell) for cell in row] == [bool(cell) for cell in header] and sum(map(bool, row)) > 1
-        if like_data and any(cell and cell.replace(".", "").isdigit() for cell in row):
-            findings.warnings.append(f"{sheet.place}, row {above} is ignored: it is above the header in row {number}.")
-    return number, header
+def blank_table(grid: Grid, headers: Headers, findings: Findings) -> Table:
+    """With the grid's rows, and no column read yet."""
+    rows = grid.body.select("row")
+    blanks = {column.name: pl.lit(None, dtype_of(column)) for column in COLUMNS[headers.table]}
+    unused = {position: text for position, text in enumerate(grid.header) if text}
+    return Table(grid.sheet.place, findings, rows.with_columns(**blanks), {}, rows, grid, headers, unused)
 
 
-def _below_header(
-    sheet: Sheet, body: pl.DataFrame, number: int, header: Sequence[str | None], findings: Findings
-) -> pl.DataFrame:
-    """The data rows, without the header that printouts repeat on each page."""
-    repeats = pl.all_horizontal(pl.col(str(position)) == text for position, text in enumerate(header) if text)
-    body = body.filter(pl.col("row") > number, ~repeats.fill_null(False))
-    for position in (position for position, text in enumerate(header) if not text):
-        stray = body.select("row", str(position)).drop_nulls()
-        if len(stray):
-            place = f"{sheet.place}, row {stray[0, 0]}, column {position + 1}: {quoted(stray[0, 1])}"
-            if sheet.separator and sheet.cells[number - 1, position] is None:
-                findings.faults.append(
-                    f"{place} lies beyond the last header, so the row's cells may have shifted. Put quotation marks "
-                    f"round any value with {quoted(sheet.separator)} in it, or add a header."
-                )
-                break
-            findings.warnings.append(f"{place} has no header, so its column is ignored.")
-    return body
-
-
-def _read_columns(table: Table, sheet: Sheet, headings: dict[int, Heading]) -> dict[str, pl.Series]:
-    values, numeric = {}, {}
-    for position, heading in headings.items():
-        column = heading.column
-        kinds = None if sheet.kinds is None else sheet.kinds[str(position)].gather(table["row"] - 1)
-        usable = cells.usable_cells(table, column, kinds)
-        if column.is_number:
-            numeric[heading] = cells.with_readings(usable)
-        else:
-            values[column.name] = cells.read_ids(table, column, usable)
-        if heading.text.strip(SPACES) != column.name:
-            unit = f", times {heading.factor:.6g} for its unit" if heading.factor != 1 else ""
-            table.findings.notes.append(f"{sheet.place}: {quoted(heading.text)} is read as {column.name}{unit}.")
-    marks = numbers.marks_shown(numeric.values())
-    if "comma" in marks:
-        table.findings.notes.append(f"{sheet.place}: numbers are read with a decimal comma.")
-    for heading, usable in numeric.items():
-        values[heading.column.name] = cells.read_numbers(table, heading, usable, marks, sheet.separator)
-    return values
+def finish_table(table: Table) -> None:
+    """Refuses the blanks in required columns, and says what was not read."""
+    grid, name, findings = table.grid, table.known.table, table.findings
+    # In a failure log, a scenario without failures is a row with nothing else.
+    has_more = pl.any_horizontal(pl.exclude("row", "scenario").is_not_null())
+    for column in (column for column in COLUMNS[name] if column.required):
+        blank = pl.col(column.name).is_null() & (has_more if name == "failures" else True)
+        table.refuse(blank, column.name, f"needs a value. {column.meaning}")
+    for position, text in enumerate(grid.header):
+        if not text and position not in grid.unit_columns.values() and (cell := first_cell(grid, position)):
+            findings.warnings.append(f"{cell} has no header, so its column is ignored.")
+    findings.warnings += [doubt for position, doubt in grid.doubts.items() if position in table.unused]
+    if table.unused:
+        findings.notes.append(f"{table.place}: ignored the columns {listed(table.unused.values(), 100)}.")
+    if hidden := sorted(grid.sheet.hidden_rows.intersection(table["row"]) if grid.sheet.hidden_rows else ()):
+        rows = ", ".join(map(str, hidden[:5])) + (f" and {len(hidden) - 5:,} more" if hidden[5:] else "")
+        findings.assume(f"{table.place}: hidden rows are read like the others ({rows}). To leave one out, delete it.")

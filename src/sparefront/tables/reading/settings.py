@@ -1,12 +1,14 @@
 """Settings from study.yaml or a sheet, with overrides. Values stay text until their key is known."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import polars as pl
 import yaml
 from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
 
 from sparefront.errors import InputError
 from sparefront.model.columns import COLUMNS
@@ -36,6 +38,13 @@ def flat_settings(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, A
             yield from flat_settings(value, f"{prefix}{name}.")
         else:
             yield prefix + name, value, field.description or ""
+
+
+def setting_text(value: object) -> str:
+    """A setting's value as one would type it."""
+    if isinstance(value, tuple):
+        return printable(", ".join(map(str, value))) or "none"
+    return printable(str(value).lower().removesuffix(".0")) if value not in ({}, "") else "none"
 
 
 DEFAULTS = {key: value for key, value, _ in flat_settings(Settings.model_validate({}))}
@@ -70,7 +79,10 @@ def read_settings(source: Source | None, overrides: Overrides, findings: Finding
             cause = ", or ".join(dict.fromkeys(causes[: 1 + (key == "warmup_days")])).replace(
                 "Input should", "it should"
             )
-            findings.faults.append(f"{place}: {key} cannot be {quoted(given)}: {cause.split(', unable')[0]}.")
+            mend = ""
+            if "less than" in cause and re.fullmatch(r"[0-9]{1,2}([.,][0-9]+)?", str(given)) and _is_share(key):
+                mend = f" For {given}%, write {given}% or {float(str(given).replace(',', '.')) / 100:g}."
+            findings.faults.append(f"{place}: {key} cannot be {quoted(given)}: {cause.split(', unable')[0]}.{mend}")
     return Settings.model_validate(_nested(values))
 
 
@@ -102,6 +114,12 @@ def _typed(key: str, value: object) -> object:
     if key.startswith("columns."):
         return value
     default = DEFAULTS[key]
+    if isinstance(value, str):
+        value = unicodedata.normalize("NFKC", value) if not value.isascii() and "²" not in value else value
+    if default is None and isinstance(value, str) and value.lower() in ("none", "null", "~", "-"):
+        return None
+    if key.startswith("history."):  # its own class reads its dates and lists
+        return value
     if key == "methods" and isinstance(value, str | list | tuple):
         names = re.findall(r"[^\s,;]+", value) if isinstance(value, str) else value
         return list(dict.fromkeys(str(name).lower() for name in names))
@@ -109,6 +127,8 @@ def _typed(key: str, value: object) -> object:
         raise ValueError("it should not be true or false")
     if not isinstance(value, str):
         return value
+    if key == "life_years":
+        value = re.sub(r" ?(years?|yrs?|y)$", "", value, flags=re.IGNORECASE)
     if value.isascii() and value.isdigit():
         return value  # a seed may have more digits than a float
     point, comma, unit = numbers.readings(pl.Series([value])).row(0)
@@ -124,11 +144,20 @@ def _typed(key: str, value: object) -> object:
     return number if factor == 1 else float(f"{number * factor:.14g}")
 
 
-def _is_whole(key: str) -> bool:
+def _field(key: str) -> FieldInfo:
     section: Any = Settings
     for name in key.split("."):
-        section = section.model_fields[name].annotation
-    return section is int
+        found = next(field for own, field in section.model_fields.items() if name == (field.alias or own))
+        section = found.annotation
+    return found
+
+
+def _is_whole(key: str) -> bool:
+    return _field(key).annotation in (int, int | None)
+
+
+def _is_share(key: str) -> bool:
+    return any(1 in (getattr(limit, "lt", None), getattr(limit, "le", None)) for limit in _field(key).metadata)
 
 
 def _from_overrides(overrides: Overrides, prefix: str = "") -> Iterator[_Entry]:

@@ -1,0 +1,52 @@
+"""What the cells of a parts list say of its layout, once every table has been read by its headers.
+
+Each rule reads what is sure and says so, and otherwise warns or asks, with a setting that settles it.
+"""
+
+import polars as pl
+
+from sparefront.model.settings import Settings
+from sparefront.tables.layouts.hierarchy import read_hierarchy
+from sparefront.tables.layouts.ids import settle_ids
+from sparefront.tables.layouts.listing import Listing
+from sparefront.tables.layouts.parents import fill_blank_parents
+from sparefront.tables.layouts.positions import add_positions
+from sparefront.tables.layouts.prices import read_price_basis, warn_of_currencies
+from sparefront.tables.layouts.quantities import find_quantities, make_per_parent
+from sparefront.tables.layouts.rates import hourly_rates_to_mtbf, quantities_matter
+from sparefront.tables.layouts.stock_levels import read_stock_levels
+from sparefront.tables.reading.parsing import LAID_OUT, finish_table
+from sparefront.tables.table import Table
+
+
+def read_layouts(tables: dict[str, Table], settings: Settings) -> None:
+    """Leaves the parts with their own ids, parents, quantities for one parent and prices for one unit."""
+    parts, structure = tables["parts"], tables["structure"]
+    equipment = set(tables["fleet"]["equipment"])
+    _refuse_totals(parts)
+    settle_ids(tables)
+    read_price_basis(parts)
+    warn_of_currencies(parts)
+    hourly_rates_to_mtbf(parts)
+
+    parent_rows = read_hierarchy(tables)
+    table, child = (structure, "child") if structure else (parts, "part")
+    if parent_rows is None:
+        fill_blank_parents(table, child, parts, equipment, settings)
+    listing = Listing.of(table, child, parent_rows)
+    matter = quantities_matter(parts)
+    find_quantities(listing, matter)
+    make_per_parent(listing, equipment, settings, matter)
+    add_positions(listing, settings, matter)
+
+    read_stock_levels(tables, settings.columns.get("current", {}))
+    for name in LAID_OUT:
+        if tables[name].findings is parts.findings:
+            finish_table(tables[name])
+
+
+def _refuse_totals(parts: Table) -> None:
+    is_total = pl.col("part").str.contains(r"(?i)^(grand |sub-?)?totals?:?$")
+    parts.refuse(is_total, "part", "is a row of totals, which would count as one more part. Delete the row.")
+    if "part" in parts.refused:
+        parts.keep(~parts.is_refused("part"))
