@@ -19,18 +19,24 @@ def search_families(job: Job) -> None:
     job.say(f"Choosing the networks{' and the places of resources' if study.needs.any() else ''} to search.")
     designs = choose_designs(study)
     tasks = family_tasks(study, designs)
+    results = task_results(job, tasks, announce=True)
+    write_packed(combine_families(study, designs, results), job.results / "runs/families/found.parquet")
+
+
+def task_results(job: Job, tasks: list[FamilyTask], announce: bool = False) -> dict[str, pl.DataFrame]:
+    """By each task's key: what an earlier run saved, or else what a search finds now."""
     results = {task.key: saved for task in tasks if (saved := job.store.get_table(task.key)) is not None}
     missing = sorted((task for task in tasks if task.key not in results), key=lambda task: -task.weight)
-
-    families, to_search = _count_families(tasks), _count_families(missing)
-    reused = f" Reused: {families - to_search} of {families} families." if to_search < families else ""
-    job.say(f"Families to search: {to_search}.{reused}")
+    if announce:
+        families, to_search = _count_families(tasks), _count_families(missing)
+        reused = f" Reused: {families - to_search} of {families} families." if to_search < families else ""
+        job.say(f"Families to search: {to_search}.{reused}")
     for task, result in _searched(job, missing):
         job.store.put_table(task.key, result)
         results[task.key] = result
         job.progress(f"Families: {len(results)} of {len(tasks)} searches done.")
     use_threads(job.threads)
-    write_packed(combine_families(study, designs, results), job.results / "runs/families/found.parquet")
+    return results
 
 
 def _searched(job: Job, tasks: list[FamilyTask]) -> Iterator[tuple[FamilyTask, pl.DataFrame]]:
@@ -39,10 +45,10 @@ def _searched(job: Job, tasks: list[FamilyTask]) -> Iterator[tuple[FamilyTask, p
         return iter(())
     alone = job.device == "gpu" or tasks[0].weight > _DOMINANT_SHARE * sum(task.weight for task in tasks)
     processes = 1 if alone else min(job.threads, len(tasks))
-    device = job.device if any(getattr(task, "simulates", True) for task in tasks) else None
+    device = job.device if any(task.simulates for task in tasks) else None
     prepare = partial(use_hardware, device, job.threads // processes, job.kernels)
     return in_processes(search_family, tasks, processes, prepare)
 
 
 def _count_families(tasks: list[FamilyTask]) -> int:
-    return len({family for task in tasks for family in getattr(task, "families", [task.family])})
+    return len({family for task in tasks for family in task.families})

@@ -1,6 +1,7 @@
 """The steps that turn what the searches found into merged fronts, and those into the answer."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +12,12 @@ from sparefront.analysis.marks import CURRENT, current_plan
 from sparefront.analysis.validation import figures_frame, validate
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
-from sparefront.model.units import Ints
+from sparefront.model.units import Flags, Ints
 from sparefront.search.dominance import front_of
 from sparefront.steps.comparing import paper_files
 from sparefront.steps.job import Job
-from sparefront.steps.outputs import CANDIDATES, VALIDATED
+from sparefront.steps.other_fronts import Validated, base_front, plan_names, purchase_front
+from sparefront.steps.outputs import CANDIDATES, OFFERED, VALIDATED
 from sparefront.steps.packed import pieces_of, read_packed, write_packed
 from sparefront.tables.plans import plans_frame
 from sparefront.tables.store import write_pieces
@@ -34,8 +36,7 @@ def merge_fronts(job: Job) -> None:
             plans, figures, fronts = _merge_runs(study, paper_files(job, "last_generation"))
         else:
             plans, figures, fronts = _only_run(study, job.results / "runs" / method / "found.parquet")
-        digits = max(3, len(str(len(plans))))
-        names = pl.Series([f"{method}-{number:0{digits}}" for number in range(1, len(plans) + 1)])
+        names = pl.Series(plan_names(method, len(plans)))
         figures = figures.select(pl.lit(method).alias("method"), names.alias("plan"), pl.exclude("plan"))
         runs.append(fronts.select(pl.lit(method).alias("method"), pl.all()))
         merged.append(figures[_front(figures, plans)])
@@ -47,24 +48,38 @@ def merge_fronts(job: Job) -> None:
 
 
 def validate_front(job: Job) -> None:
-    """The answer: those of the candidates that are on the Pareto front of the validation scenarios."""
+    """The answer: the candidates that are on the Pareto front of the validation scenarios, and the other fronts."""
     study = job.study()
     job.use_device()
     plans, named = read_packed(job.results / CANDIDATES)
-    names = named["plan"].to_list()
     job.say(f"Evaluating {len(plans)} plans on {study.settings.validation_scenarios} fresh scenarios.")
-    validated = validate(study, names, plans)
-    best = _front(validated, plans)
-    front = validated.drop(DETAILS).insert_column(1, named["method"])[best]
-    job.write("front.parquet", front)
-    # On its own, so that an edit to it cannot show in the last digit of the front's figures.
-    today = [] if (current := current_plan(study)) is None else [validate(study, [CURRENT], current)]
-    job.write(VALIDATED, pl.concat([validated[best], *today]))
+    candidates = Validated(plans, validate(study, named["plan"].to_list(), plans))
+    best = _front(candidates.rows, plans)
+    front = candidates.pick(best)
+    job.write("front.parquet", front.rows.drop(DETAILS).insert_column(1, named["method"][best]))
 
-    shown = np.isin(names, [*front["plan"], *job.read("merged_fronts.parquet")["plan"]])
-    pieces = (np.arange(len(plans))[piece][shown[piece]] for piece in pieces_of(plans))
-    frames = (plans_frame(study, [names[plan] for plan in piece], plans[piece]) for piece in pieces if len(piece))
+    # Each set of plans is simulated on its own, so that none can show in the last digit of another's figures.
+    others = []
+    for name, method, search in (("purchase_front", "purchase", purchase_front), ("base_front", "bases", base_front)):
+        if (other := search(job, front)) is not None:
+            job.write(f"{name}.parquet", other.rows.drop(DETAILS).insert_column(1, pl.lit(method).alias("method")))
+            others.append(other)
+    rows = pl.concat([own.rows for own in (front, *others)])
+    write_packed(Plans.concatenate([own.plans for own in (front, *others)]), job.results / OFFERED, plan=rows["plan"])
+    today = [] if (current := current_plan(study)) is None else [validate(study, [CURRENT], current)]
+    job.write(VALIDATED, pl.concat([rows, *today]))
+
+    is_named = named["plan"].is_in([*front.rows["plan"], *job.read("merged_fronts.parquet")["plan"]]).to_numpy()
+    frames = chain(_frames(study, candidates, is_named), *(_frames(study, own, True) for own in others))
     write_pieces(frames, job.results / "plans.parquet")
+
+
+def _frames(study: Study, found: Validated, is_wanted: Flags | bool) -> Iterator[pl.DataFrame]:
+    """The wanted plans as tables, a few at a time."""
+    wanted = np.flatnonzero(np.broadcast_to(is_wanted, len(found.plans)))
+    for piece in pieces_of(found.plans):
+        if len(some := wanted[(piece.start <= wanted) & (wanted < piece.stop)]):
+            yield plans_frame(study, found.rows["plan"][some].to_list(), found.plans[some])
 
 
 def _merge_runs(study: Study, last_generations: Sequence[Path]) -> tuple[Plans, pl.DataFrame, pl.DataFrame]:

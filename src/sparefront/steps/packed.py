@@ -1,5 +1,6 @@
 """Plans as jobs hand them on: a row a plan, with arrays in the order of the parts' and the sites' ids."""
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +14,8 @@ _ARRAYS = ("target", "reorder", "level", "supplier")
 
 
 def pieces_of(plans: Plans) -> list[slice]:
-    """Runs of plans that are small enough to be turned into tables at once."""
-    size = max(1, _CELLS_AT_ONCE // plans.target[0].size)
+    """Slices of the plans that are small enough to be turned into tables at once."""
+    size = max(1, _CELLS_AT_ONCE // math.prod(plans.target.shape[1:]))
     return [slice(first, first + size) for first in range(0, len(plans), size)]
 
 

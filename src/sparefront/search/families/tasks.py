@@ -34,6 +34,7 @@ class FamilyTask:
     supplier: Ints
     price_range: tuple[float, float]  # of a day's downtime
     kind: Kind
+    by_purchase: bool = False  # downtime is traded against the purchase alone, and the levels are pinned
 
     @property
     def families(self) -> tuple[str, ...]:
@@ -51,7 +52,7 @@ class FamilyTask:
 
     @property
     def simulates(self) -> bool:
-        return self.kind == "family"
+        return self.kind == "family" and not self.by_purchase
 
     def fronts(self, result: pl.DataFrame) -> list[FamilyFront]:
         """What `search_family` found, with the parts numbered as in the whole study."""
@@ -108,7 +109,11 @@ def has_exact_parts(study: Study) -> bool:
 def search_family(task: FamilyTask) -> pl.DataFrame:
     """The Pareto front of each of the task's families, with estimated cost and downtime. See `fronts_table`."""
     if task.kind != "family":
-        return fronts_table(one_site_fronts(task.study, is_fine=task.kind == "fine"))
+        return fronts_table(one_site_fronts(task.study, task.kind == "fine", task.by_purchase))
+    if task.by_purchase:
+        found = purchase_candidates(task.study, task.supplier, task.study.pinned)
+        found = found.pick(found.front())
+        return fronts_table([FamilyFront.of(task.study.spares, found.figures, found.plans)])
     from sparefront.search.families.refinement import Refinement  # loads jax, which listing the tasks does without
 
     prices = family_prices(task.study, effort_of(task.study).prices_a_decade, task.price_range)
