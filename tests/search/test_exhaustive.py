@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from helpers.brute_force import all_plans, assert_in_search_space
 from helpers.generated import random_study, study_of
 from helpers.places import STUDIES
 from helpers.plain_simulator import plain_figures
+from helpers.searching import flat_study
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
 from sparefront.demand.sampling import draw_failures
@@ -24,12 +26,18 @@ def points(study, plans, failures):
     return np.column_stack([figures["cost"].round(6), figures["downtime"].round(6), plans.units])
 
 
-def test_it_gives_the_front_of_all_plans(monkeypatch):
+@pytest.mark.slow
+@pytest.mark.parametrize("new", [False, True], ids=["plain", "lots and money"])
+def test_it_gives_the_front_of_all_plans(monkeypatch, new):
     monkeypatch.setattr(objectives, "_CELLS_AT_ONCE", 1)
     monkeypatch.setattr(exhaustive, "_SUMS_AT_ONCE", 5)
     small = {"bases": 2, "failure_scale": 0.3, "stock_confidence": 0.6, "scenarios": 3}
-    studies = (random_study(seed, spares=2 + seed % 3, **small) for seed in range(400))
-    studies = [study for study in studies if 1.8 < space_size(study) < 2.9 and study.rate.any()][:30]
+    small |= {"lots": True, "money": True, "failure_scale": 0.2} if new else {}
+    studies = (random_study(seed, spares=2 + seed % (2 if new else 3), **small) for seed in range(900))
+    studies = list(
+        islice((own for own in studies if 1.8 < space_size(own) < 2.9 and own.rate.any()), 24 if new else 30)
+    )
+    assert not new or sum((study.min_order > 1).any() for study in studies) >= 5
     assert sum(study.needs.any() and len(study.families) > 1 for study in studies) >= 3
     assert sum(len(study.network.hubs) > 0 for study in studies) >= 3
     for study in studies:
@@ -67,6 +75,14 @@ def test_one_large_family_is_refused():
     size = f"{10**8 * study.level_choices[study.spares].sum():,}"
     with pytest.raises(InputError, match=f"has {size} plans, with {size} plans of .* the limit is 20,000,000"):
         exhaustive_front(study, draw_failures(study, "search"))
+
+
+def test_large_lots_are_refused_with_the_part_that_has_them():
+    study = flat_study([{"failures_per_year": 5, "lead_days": 30, "units_per_failure": mean} for mean in (1, 50_000)])
+    with pytest.raises(
+        InputError, match=r"too large for exhaustive.* The target of 'P0001' alone runs to [\d,]{7,9}\. "
+    ):
+        check_size(study)
 
 
 def test_the_size_is_checked_without_loading_jax():

@@ -5,9 +5,18 @@ import math
 
 import numpy as np
 import pytest
-from helpers.brute_force import all_levels, all_plans, keeps_the_order, level_choices, policies, site_groups
-from helpers.generated import random_study, study_of
+from helpers.brute_force import (
+    all_levels,
+    all_plans,
+    keeps_the_order,
+    level_choices,
+    policies,
+    scrapped_parts,
+    site_groups,
+)
+from helpers.generated import random_plans, random_study, study_of
 
+from sparefront.model.plans import may_scrap
 from sparefront.search.level_order import LevelOrder
 from sparefront.search.space import count_plans, space_size
 
@@ -44,6 +53,26 @@ def test_size_is_the_number_of_distinct_plans():
             listed += 1
             assert round(10 ** space_size(study)) == len(all_plans(study).distinct()[0]), seed
     assert listed > 10
+
+
+def test_large_orders_are_counted_exactly_or_said_to_be_bounded():
+    small = {"spares": 2, "bases": 1, "failure_scale": 0.1, "stock_confidence": 0.7, "money": True}
+    studies = [random_study(seed, **small) for seed in range(60)]
+    seen = set()
+    for study in (study for study in studies if study.orders_in_batches.any() and space_size(study) < 3.2):
+        size, listed = count_plans(study), len(all_plans(study))
+        assert round(10**size.plans) == listed if size.exact else round(10**size.plans) >= listed
+        seen.add((size.exact, bool((study.min_order > 1).any())))
+    assert seen == {(True, False), (True, True), (False, True)}
+
+
+def test_a_part_may_be_scrapped_where_a_failure_can_find_no_repair():
+    for seed in range(60):
+        study = random_study(seed, money=True)
+        plans = random_plans(study, seed, count=4)
+        found = may_scrap(study, plans.level, plans.supplier)
+        for flags, level, supplier in zip(found, plans.level, plans.supplier, strict=True):
+            assert set(np.flatnonzero(flags)) == scrapped_parts(study, level, supplier), seed
 
 
 def test_a_parent_and_its_child_have_six_pairs_of_levels():

@@ -1,4 +1,7 @@
-"""Which plans no other plan beats. The same sum taken in another order must not count as better or worse."""
+"""The Pareto front: the plans that no other beats in both cost and downtime.
+
+The same sum taken in another order must not count as better or worse.
+"""
 
 import numpy as np
 
@@ -17,7 +20,10 @@ def places(values: Reals) -> Ints:
 
 
 def front_of(cost: Reals, downtime: Reals, units: Ints) -> Ints:
-    """The non-dominated plans, cheapest first. Of equals, the one with the fewest units, and then the first."""
+    """Of arrays [plan], the non-dominated plans, cheapest first.
+
+    Of equals, the one with the fewest units, and then the first.
+    """
     waiting = places(downtime)
     order = np.lexsort((units, waiting, places(cost)))
     least_so_far = np.minimum.accumulate(waiting[order])

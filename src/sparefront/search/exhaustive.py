@@ -1,4 +1,4 @@
-"""The true front on the search scenarios.
+"""The true Pareto front on the search scenarios.
 
 Given the network, both objectives are sums over families, plus the resources bought. So every plan of every family is
 simulated on every network, and the families' fronts are added up, apart for each set of resources. A sum with a
@@ -134,7 +134,7 @@ class _Listing:
         return Plans(stock[..., 0], stock[..., 1], level, np.tile(self.supplier, (len(numbers), 1)))
 
     def front(self) -> _Points:
-        """The front of whole plans, with the resources in the cost."""
+        """The front of whole plans, with the resources' purchase and upkeep in the cost."""
         study = self.study
         total = {Bought(): _Points(np.zeros((1, 3)), np.zeros((1, 0), int))}
         for fronts in self._family_fronts():
@@ -149,7 +149,11 @@ class _Listing:
         )
 
     def _family_fronts(self) -> list[dict[Bought, _Points]]:
-        """For each family, a front for each set of resources that its levels can need. All run side by side."""
+        """For each family, a front for each set of resources that its levels can need.
+
+        One plan holds a candidate of every family, so they are simulated side by side. Those that break a least order
+        are left out.
+        """
         needs = [
             [self._needs(family, level) for level in assignments]
             for family, assignments in zip(self.simulate.families, self.levels, strict=True)
@@ -172,6 +176,7 @@ class _Listing:
         return fronts
 
     def _needs(self, family: Ints, level: Ints) -> Bought:
+        """The resources that one family needs under these levels [part], and where."""
         if not self.study.needs[family].any():
             return Bought()
         needed = self.study.needs[family].T @ repair_sites(self.study, level, self.supplier)[family]

@@ -24,7 +24,10 @@ class FamilyObjectives:
         self._evaluator = Evaluator(study, failures, by=("family",), few_plans=True)
 
     def __call__(self, plans: Plans) -> Reals:
-        """[plan, family, objective]. Suppliers may be [plan, part, site], and so differ by family."""
+        """[plan, family, objective]: cost = running costs + capital_charge x (purchase - drawdown), and downtime.
+
+        Suppliers may be [plan, part, site], and so differ by family.
+        """
         tallies = self._evaluator.tallies(plans)
         bought = self.sum_by_family(stock_purchase(self.study, plans))
         cost = tallies.cost(self.study) + self.study.capital_charge * bought

@@ -31,7 +31,12 @@ def space_size(study: Study) -> float:
 
 
 def count_plans(study: Study) -> SpaceSize:
-    """Levels, stock and suppliers are chosen independently, except that a closed hub has no stock policy."""
+    """Levels, stock and suppliers are chosen independently, except that a closed hub has no stock policy.
+
+        plans = sum over networks of (valid choices of levels) x product over parts of P_top x P^(g - 1)
+
+    A part has P policies below the top and P_top at it, and g is the number of open sites, or of open echelons.
+    """
     network = study.network
     log_levels, exact = LevelOrder(study).log_counts()
     policies = StockPolicies(study)
@@ -96,7 +101,11 @@ class StockPolicies:
 
 
 def _networks_by_open_hubs(network: Network) -> dict[int, int]:
-    """By inclusion and exclusion, from the number of networks that use no hubs but those of each subset."""
+    """The number of networks N(u) that open exactly u of the H hubs, by inclusion and exclusion.
+
+    N(u) = sum over s <= u of (-1)^(u - s) C(H - s, u - s) W(s). W(s) adds up, over the sets of s hubs, the networks
+    that use no other hub.
+    """
     hubs = network.hubs.tolist()
     choices = [set(network.suppliers[base].tolist()) for base in network.bases]
     within = [

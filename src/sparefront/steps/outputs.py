@@ -9,7 +9,8 @@ PROVENANCE = "provenance.json"
 
 # What one job hands to the next.
 CANDIDATES = f"{PRIVATE}/work/candidates.parquet"  # the plans that go on to validation, packed
-VALIDATED = f"{PRIVATE}/work/validated.parquet"  # the front and the current plan, with the details for the analyses
+OFFERED = f"{PRIVATE}/work/offered.parquet"  # the plans of the front, the purchase front and the bases' front, packed
+VALIDATED = f"{PRIVATE}/work/validated.parquet"  # those and the current plan, with the details for the analyses
 
 
 def _tables(*names: str) -> list[str]:
@@ -34,6 +35,7 @@ OUTPUTS = {
     "validate_front": [
         *_tables("run_fronts", "merged_fronts", "front", "plans"),
         CANDIDATES,
+        OFFERED,
         VALIDATED,
         *_tables("hypervolume", "convergence"),
         *_analyses("marks", "current", "against_current", "differences"),

@@ -6,10 +6,17 @@ import numpy as np
 import polars as pl
 import pytest
 from helpers.brute_force import assert_in_search_space
-from helpers.generated import random_study, study_of
+from helpers.generated import random_study
 from helpers.places import STUDIES
-from helpers.searching import assert_no_worse, method_front, task_keys, validated
-from scipy.stats import poisson
+from helpers.searching import (
+    assert_no_worse,
+    flat_study,
+    least_by_budget,
+    method_front,
+    poisson_backorders,
+    task_keys,
+    validated,
+)
 
 from sparefront.metric.vari_metric import Metric
 from sparefront.model.build import build_study
@@ -18,30 +25,17 @@ from sparefront.search.families.sample import sample_assemblies
 from sparefront.tables.loading import load_study
 from sparefront.tables.saved import saving_in
 
-COUNTS = np.arange(2000)
 
-
-def backorders(mean, stock):
-    return np.maximum(COUNTS - stock[:, None], 0) @ poisson.pmf(COUNTS, mean)
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "parts"), [(0, 4), (1, 10), (2, 22)])
 def test_on_one_site_every_budget_is_within_two_percent_of_the_knapsack(seed, parts):
     """By Palm's theorem a part's pipeline is Poisson, so both sides are judged by their exact backorders."""
     rng = np.random.default_rng(seed)
     price, rate, days = rng.integers(1, 60, parts), rng.uniform(1, 25, parts), rng.integers(10, 80, parts)
-    rows = [
-        {"part": f"P{n:02}", "unit_price": price[n], "failures_per_year": rate[n], "lead_days": days[n]}
-        for n in range(parts)
-    ]
-    structure = [{"parent": "Z", "child": row["part"]} for row in rows]
-    study = study_of({"seed": seed}, parts=[*rows, {"part": "Z"}], structure=structure)
-    short = np.array([backorders(mean, np.arange(100)) for mean in rate * days / 365])  # [part, stock]
-
-    least = np.zeros(15 * price.sum())  # [budget]
-    for unit, own in zip(price, short, strict=True):
-        bought = [np.append(np.full(stock * unit, np.inf), least)[: len(least)] + own[stock] for stock in range(30)]
-        least = np.min(bought, axis=0)
+    rows = [{"unit_price": price[n], "failures_per_year": rate[n], "lead_days": days[n]} for n in range(parts)]
+    study = flat_study(rows, {"seed": seed})
+    short = np.array([poisson_backorders(mean, np.arange(100)) for mean in rate * days / 365])  # [part, stock]
+    least = least_by_budget(price[:, None] * np.arange(30), short[:, :30], 15 * price.sum())
     budgets = np.arange(np.flatnonzero(least <= 0.05 * least[0])[0] + 1)
 
     front = validated(study, method_front(study))
@@ -55,15 +49,19 @@ def test_on_one_site_every_budget_is_within_two_percent_of_the_knapsack(seed, pa
     assert (affordable / least[budgets]).max() <= 1.02
 
 
+@pytest.mark.slow
 def test_no_worse_than_exhaustive_on_fresh_scenarios():
     study = load_study(STUDIES / "tiny")
     assert_no_worse(study, method_front(study), method_front(study, "exhaustive"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_plans_are_distinct_and_inside_the_search_space(seed):
     effort = "normal" if seed % 4 == 0 else "quick"
-    study = random_study(seed, echelons=1 + seed % 3, bases=3, families={"effort": effort})
+    study = random_study(
+        seed, echelons=1 + seed % 3, bases=3, lots=seed % 5 > 2, money=seed % 5 > 1, families={"effort": effort}
+    )
     plans = method_front(study)
     assert 0 < len(plans) == len(plans.distinct()[0])
     assert_in_search_space(study, plans)
@@ -112,7 +110,7 @@ def test_networks_are_valued_again_only_if_their_sample_has_changed(tmp_path, mo
     def rerun(part):
         dearer = replace(study, unit_price=study.unit_price * np.where(np.array(study.parts) == part, 1.01, 1))
         stocked.clear()
-        with saving_in(tmp_path, "1"):
+        with saving_in(tmp_path / "store", "1"):
             return choose_designs(dearer), len(stocked)
 
     first, networks = rerun("")

@@ -8,6 +8,7 @@ from helpers.brute_force import assert_in_search_space
 from helpers.generated import random_study
 from helpers.places import STUDIES
 from helpers.plain_simulator import plain_figures
+from helpers.searching import flat_study
 
 from sparefront.demand.sampling import draw_failures
 from sparefront.model.plans import Plans
@@ -51,13 +52,22 @@ def study():
 
 @pytest.mark.parametrize("seed", range(16))
 def test_the_last_generation_is_valid_distinct_and_has_the_plain_simulators_figures(seed):
-    study = random_study(seed, failure_scale=0.3, paper=SHORT)
+    study = random_study(seed, failure_scale=0.3, paper=SHORT, lots=seed % 4 > 1, money=seed % 2 > 0)
     search = search_of(study)
     plans, cost, downtime = search.last_generation(finish(search))
     assert_in_search_space(study, plans)
     assert len(plans.distinct()[0]) == len(plans) <= 12
     expected = plain_figures(study, plans, draw_failures(study, "search"))
     np.testing.assert_allclose([cost, downtime], [expected["cost"], expected["downtime"]], atol=1e-9)
+
+
+def test_bounds_in_the_hundreds_of_thousands_fit_the_genes():
+    part = {"failures_per_year": 4, "lead_days": 30, "unit_price": 1, "units_per_failure": 20_000, "min_order": 40_000}
+    study = flat_study([part] * 2, {"paper": SHORT, "scenarios": 3})
+    search = search_of(study)
+    plans = search.last_generation(finish(search))[0]
+    assert_in_search_space(study, plans)
+    assert plans.target.max() > 2**16
 
 
 def test_a_space_smaller_than_the_population_is_found_whole():
@@ -106,6 +116,7 @@ def test_the_history_ends_on_the_last_front_and_never_loses_its_ends():
     assert history.filter(generation=103)["cost"].to_list() == cost[front].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
 def test_it_finds_exactly_the_true_front_of_the_tiny_study(seed):
     study = load_study(TINY, {"seed": seed})

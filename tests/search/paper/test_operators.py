@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from helpers.brute_force import all_plans, assert_in_search_space
 from helpers.generated import random_study, study_of
+from helpers.searching import flat_study
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
@@ -42,7 +43,8 @@ def test_number_of_genes(stock_by, genes):
 
 def test_every_operator_yields_valid_plans():
     for seed in range(80):
-        genome = Genome(random_study(seed, paper={"mutation_rate": 0.8, "gene_mutation_rate": [0.2, 1][seed % 2]}))
+        rates = {"mutation_rate": 0.8, "gene_mutation_rate": [0.2, 1][seed % 2]}
+        genome = Genome(random_study(seed, paper=rates, lots=seed % 5 == 0, money=seed % 3 == 0))
         rng = np.random.default_rng(seed)
         first, second = random_genes(genome, 12, rng), random_genes(genome, 12, rng)
         children = Crossover(genome)(first, second, rng)
@@ -62,6 +64,16 @@ def test_random_plans_and_mutation_each_reach_the_whole_space():
     for _ in range(6):
         genes = mutate(genome, genes, rng)
     assert len(genome.plans(genes).distinct()[0]) == space
+
+
+def test_random_plans_reach_every_order_policy_that_keeps_the_least_order():
+    part = {"failures_per_year": 1, "lead_days": 9, "unit_price": 50, "min_order": 3}
+    repairs = [{"part": "P0000", "echelon": 1, "days": 2}]
+    genome = Genome(flat_study([part], {"stock_confidence": 0.8}, repairs=repairs))
+    plans = genome.plans(random_genes(genome, 2000, np.random.default_rng(0)))
+    assert_in_search_space(genome.study, plans)
+    # Targets run to 2 + 3. Repaired, it has 1 + 2 + ... + 6 policies; discarded, 1 + 2 + 3 + 4 from target 2 on.
+    assert len(plans.distinct()[0]) == 21 + 10
 
 
 def test_random_stock_is_uniform_in_the_target_and_then_in_the_reorder_point():

@@ -36,6 +36,7 @@ def designs_of(table: pl.DataFrame) -> list[Design]:
 
 
 def choose_designs(study: Study) -> pl.DataFrame:
+    """A row a design: supplier, placement, lowest_price and highest_price. A very small study gets all there are."""
     most = max(1, _SMALL // max(1, len(study.spares)))
     networks, placements = every_network(study, most), every_placement(study, most)
     if not len(study.spares):
@@ -54,6 +55,7 @@ def choose_designs(study: Study) -> pl.DataFrame:
 
 
 def _searched(study: Study) -> list[tuple[Suppliers, Placement, float, float]]:
+    """The best few networks, each with the best few placements, for the prices of downtime that both suit."""
     effort, prices = effort_of(study), fleet_prices(study)
     networks = _cover(_network_values(study, prices), effort.networks, effort.tolerance)
     # Whether a bench pays turns at sharper prices than a network does.
@@ -72,7 +74,10 @@ def _searched(study: Study) -> list[tuple[Suppliers, Placement, float, float]]:
 
 
 def _network_values(study: Study, prices: Reals) -> dict[Suppliers, Reals]:
-    """The levels suit the network that they were chosen on, so a search that ends elsewhere starts again from there."""
+    """Each network that was tried, with its cost + price x downtime [price].
+
+    The levels suit the network that they were chosen on, so a search that ends elsewhere starts again from there.
+    """
     effort, network = effort_of(study), nearest(study, set(range(len(study.sites))))
     values = {network: np.ones(len(prices))}
     rivals: list[Suppliers] = []
@@ -105,6 +110,7 @@ def _affordable(study: Study, values: dict[Placement, Reals]) -> dict[Placement,
 
 
 def _leaders(values: dict[Suppliers, Reals]) -> list[Suppliers]:
+    """The networks that are among the best few at some price."""
     networks = list(values)
     return [networks[own] for own in np.unique(np.argsort(list(values.values()), axis=0, kind="stable")[:_RIVALS])]
 
@@ -112,7 +118,9 @@ def _leaders(values: dict[Suppliers, Reals]) -> list[Suppliers]:
 def _cover(values: dict[_Choice, Reals], most: int, tolerance: float, cheapest: bool = False) -> dict[_Choice, Flags]:
     """A few choices of which one is near the best at each price, with their prices.
 
-    The first is the best all round or, with `cheapest`, the best at price 0.
+    A choice's regret is its value over the best at that price, less 1. This is greedy set cover: the choice that
+    removes most regret is added, until none exceeds `tolerance`. The first is the best all round or,
+    with `cheapest`, the best at price 0.
     """
     choices, table = list(values), np.array(list(values.values()))
     regret = (table - table.min(axis=0)) / np.maximum(table.min(axis=0), 1e-9)
@@ -124,7 +132,7 @@ def _cover(values: dict[_Choice, Reals], most: int, tolerance: float, cheapest: 
 
 
 def _price_range(prices: Reals, serves: Flags) -> tuple[float, float]:
-    """Out to the prices on both sides of those that it serves."""
+    """From the price below the first that a choice serves [price] to the price above the last."""
     if not serves.any():
         return _EVERY_PRICE
     first, last = np.flatnonzero(serves)[[0, -1]]

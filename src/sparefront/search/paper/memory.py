@@ -21,7 +21,10 @@ _BYTES_AN_ENTRY = 150  # beside its genes
 
 
 class Memory:
-    """When full, it forgets everything. That costs time and changes no result."""
+    """The cost and downtime of each family's genes that a run has met. When full, it forgets everything.
+
+    That costs time and changes no result.
+    """
 
     def __init__(self, genome: Genome, failures: Failures) -> None:
         self.genome = genome
@@ -80,6 +83,7 @@ class Memory:
         self._bytes += int((_BYTES_AN_ENTRY + self._widths[family] * genes.itemsize).sum())
 
     def _packed(self, genes: Ints, source: Ints) -> Plans:
+        """Plans in which each family has the genes and the suppliers of its own source plan [family, plan]."""
         genome = self.genome
         plan, part = source[genome.study.family_of].T, np.arange(len(genome.study.parts))
         target, reorder, level, _ = genome.sections(genes)

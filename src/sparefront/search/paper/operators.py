@@ -1,6 +1,7 @@
-"""Random plans, crossover and mutation, each in three stages: stock, repair levels and suppliers.
+"""Random plans, crossover and mutation, each in three steps: stock, repair levels and suppliers.
 
-All work on whole populations [plan, gene], and all give valid plans.
+They follow Pall, Wesolkowski and Dozois (2013); docs/paper.md lists where they depart from it. All work on whole
+populations [plan, gene], and all give valid plans.
 """
 
 import numpy as np

@@ -9,7 +9,7 @@ from sparefront.search.dominance import places
 
 
 def fitness(objectives: Reals, units: Ints) -> tuple[Ints, Reals]:
-    """Each plan's rank, 0 on the front, and its crowding distance, for objectives [plan, 2].
+    """Each plan's rank, 0 on the Pareto front, and its crowding distance, for objectives [plan, 2].
 
     Of plans with equal objectives, the one with the fewest units stands for the point. The others have distance 0.
     """
@@ -24,8 +24,12 @@ def fitness(objectives: Reals, units: Ints) -> tuple[Ints, Reals]:
 
 
 def crowding(objectives: Reals, rank: Ints) -> Reals:
-    """The gap between a point's two neighbours of its own rank, as a share of that rank's range, summed over the
-    objectives. It is infinite at the ends."""
+    """[plan] the crowding distance, for objectives [plan, 2] and ranks [plan] (Deb et al. 2002, section III-B).
+
+        distance = sum over the objectives f of (f(next) - f(previous)) / (greatest f - least f)
+
+    Neighbours and extremes are those among the plans of the same rank, in the order of f. At the ends it is infinite.
+    """
     sizes = np.bincount(rank)
     last = np.cumsum(sizes) - 1
     first = last - sizes + 1
@@ -47,6 +51,6 @@ def tournament(plans: int, winners: int, rng: Generator) -> Ints:
 
 
 def fittest_first(objectives: Reals, units: Ints, rng: Generator) -> Ints:
-    """The plans by rank, then by greater crowding distance, then by lot."""
+    """The plans by rank, then by greater crowding distance, then at random."""
     rank, distance = fitness(objectives, units)
     return np.lexsort((rng.random(len(rank)), -distance, rank))
