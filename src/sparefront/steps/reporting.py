@@ -13,7 +13,7 @@ from sparefront.analysis.marks import CURRENT, against_current, compared_pairs, 
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.steps.job import Job
-from sparefront.steps.outputs import CANDIDATES, VALIDATED
+from sparefront.steps.outputs import OFFERED, VALIDATED
 from sparefront.steps.packed import read_packed
 from sparefront.tables.store import scan_table
 
@@ -99,7 +99,7 @@ def write_documents(job: Job) -> None:
 
 def _plans_by_name(job: Job) -> Callable[[list[str]], Plans]:
     """A function that gives plans by their names. If one is "current", it must be the last."""
-    plans, named = read_packed(job.results / CANDIDATES)
+    plans, named = read_packed(job.results / OFFERED)
     number = {name: place for place, name in enumerate(named["plan"])}
 
     def load(names: list[str]) -> Plans:
