@@ -12,6 +12,7 @@ from sparefront.steps.packed import write_packed
 from sparefront.steps.processes import in_processes
 
 _DOMINANT_SHARE = 0.75  # of the work: the other tasks would end long before this one, so it gets every thread
+_DESIGNS_SHARE, _SEARCHES_SHARE = 0.2, 0.75  # of the job's time, for the progress bar
 
 
 def search_families(job: Job) -> None:
@@ -19,22 +20,30 @@ def search_families(job: Job) -> None:
     job.say(f"Choosing the networks{' and the places of resources' if study.needs.any() else ''} to search.")
     designs = choose_designs(study)
     tasks = family_tasks(study, designs)
-    results = task_results(job, tasks, announce=True)
+    job.tell_share(_DESIGNS_SHARE)
+    results = task_results(job, tasks, is_main=True)
     write_packed(combine_families(study, designs, results), job.results / "runs/families/found.parquet")
 
 
-def task_results(job: Job, tasks: list[FamilyTask], announce: bool = False) -> dict[str, pl.DataFrame]:
-    """By each task's key: what an earlier run saved, or else what a search finds now."""
+def task_results(job: Job, tasks: list[FamilyTask], is_main: bool = False) -> dict[str, pl.DataFrame]:
+    """By each task's key: what an earlier run saved, or else what a search finds now.
+
+    `is_main` says that they are the job's main work, whose progress the user is told.
+    """
     results = {task.key: saved for task in tasks if (saved := job.store.get_table(task.key)) is not None}
     missing = sorted((task for task in tasks if task.key not in results), key=lambda task: -task.weight)
-    if announce:
+    if is_main:
         families, to_search = _count_families(tasks), _count_families(missing)
         reused = f" Reused: {families - to_search} of {families} families." if to_search < families else ""
         job.say(f"Families to search: {to_search}.{reused}")
+    done, work = 0.0, sum(task.weight for task in missing)
     for task, result in _searched(job, missing):
         job.store.put_table(task.key, result)
         results[task.key] = result
-        job.progress(f"Families: {len(results)} of {len(tasks)} searches done.")
+        done += task.weight
+        if is_main:
+            share = _DESIGNS_SHARE + _SEARCHES_SHARE * done / work
+            job.progress(f"Families: {len(results)} of {len(tasks)} searches done.", share)
     use_threads(job.threads)
     return results
 

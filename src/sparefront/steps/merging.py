@@ -45,6 +45,7 @@ def merge_fronts(job: Job) -> None:
     job.write("run_fronts.parquet", pl.concat(runs))
     job.write("merged_fronts.parquet", pl.concat(merged))
     write_packed(Plans.concatenate(chosen), job.results / CANDIDATES, **pl.concat(named).to_dict())
+    job.tell_share(0.2)
 
 
 def validate_front(job: Job) -> None:
@@ -54,6 +55,7 @@ def validate_front(job: Job) -> None:
     plans, named = read_packed(job.results / CANDIDATES)
     job.say(f"Evaluating {len(plans)} plans on {study.settings.validation_scenarios} fresh scenarios.")
     candidates = Validated(plans, validate(study, named["plan"].to_list(), plans))
+    job.tell_share(0.7)
     best = _front(candidates.rows, plans)
     front = candidates.pick(best)
     job.write("front.parquet", front.rows.drop(DETAILS).insert_column(1, named["method"][best]))
