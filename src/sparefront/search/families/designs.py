@@ -15,14 +15,13 @@ from sparefront.model.units import Flags, Ints, Reals
 from sparefront.search.families.effort import effort_of
 from sparefront.search.families.networks import NetworkSearch, Suppliers, every_network, nearest
 from sparefront.search.families.placements import Placement, PlacementSearch, every_placement, lowest_levels
-from sparefront.search.families.prices import fleet_prices, ladder
+from sparefront.search.families.prices import EVERY_PRICE, fleet_prices, ladder
 
 _Choice = TypeVar("_Choice")
 _SMALL = 120  # designs x parts up to which every design is searched
 _RIVALS = 3  # networks, at each price, that a second search compares again
 _SAMPLES = 10  # times the networks' sample, for the placements: each resource concerns only some of the parts
 _PARTS_A_PLACEMENT = 500  # a fleet of this size can afford all the placements that the effort allows
-_EVERY_PRICE = 0.0, math.inf
 
 
 class Design(NamedTuple):
@@ -40,9 +39,9 @@ def choose_designs(study: Study) -> pl.DataFrame:
     most = max(1, _SMALL // max(1, len(study.spares)))
     networks, placements = every_network(study, most), every_placement(study, most)
     if not len(study.spares):
-        rows = [(nearest(study, set()), (1,) * len(study.resources), *_EVERY_PRICE)]
+        rows = [(nearest(study, set()), (1,) * len(study.resources), *EVERY_PRICE)]
     elif 0 < len(networks) * len(placements) <= most:
-        rows = [(network, placement, *_EVERY_PRICE) for network in networks for placement in placements]
+        rows = [(network, placement, *EVERY_PRICE) for network in networks for placement in placements]
     else:
         rows = _searched(study)
     whole = pl.List(pl.Int64)
@@ -65,7 +64,7 @@ def _searched(study: Study) -> list[tuple[Suppliers, Placement, float, float]]:
 
     rows = []
     for rank, (network, serves) in enumerate(networks.items()):
-        low, high = _price_range(prices, serves) if rank else _EVERY_PRICE
+        low, high = _price_range(prices, serves) if rank else EVERY_PRICE
         for placement, suits in placements.items():
             price_range = max(low, _price_range(finer, suits)[0]), min(high, _price_range(finer, suits)[1])
             if price_range[0] < price_range[1]:
@@ -134,6 +133,6 @@ def _cover(values: dict[_Choice, Reals], most: int, tolerance: float, cheapest: 
 def _price_range(prices: Reals, serves: Flags) -> tuple[float, float]:
     """From the price below the first that a choice serves [price] to the price above the last."""
     if not serves.any():
-        return _EVERY_PRICE
+        return EVERY_PRICE
     first, last = np.flatnonzero(serves)[[0, -1]]
     return float(prices[max(first - 1, 0)]), float(np.append(prices, math.inf)[last + 1])

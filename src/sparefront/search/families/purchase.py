@@ -3,7 +3,6 @@
 Like cost, purchase is a sum over the families. The resources are the same for all the plans.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -14,6 +13,7 @@ from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.search.families.combining import LADDER, best_on_each_rung, fleet_sums, offered
 from sparefront.search.families.fronts import fleet_plans
+from sparefront.search.families.prices import EVERY_PRICE
 from sparefront.search.families.spacing import spaced
 from sparefront.search.families.sums import best_at_prices
 from sparefront.search.families.tasks import MANY_FAMILIES, FamilyTask, divided
@@ -28,7 +28,7 @@ def purchase_tasks(study: Study, kept: Plans) -> list[FamilyTask]:
     for spares, kind in divided(study):
         own, parts = pinned.subset(spares)
         key = own.digest(supplier, study.settings.families.effort, kind, "purchase")
-        tasks.append(FamilyTask(key, own, parts, supplier, (0, math.inf), kind, by_purchase=True))
+        tasks.append(FamilyTask(key, own, parts, supplier, EVERY_PRICE, kind, by_purchase=True))
     return tasks
 
 

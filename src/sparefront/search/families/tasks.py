@@ -6,24 +6,23 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from sparefront.metric.vari_metric import Metric
 from sparefront.model.study import Study
 from sparefront.model.units import Ints
+from sparefront.search.families.batched import batched_fronts
 from sparefront.search.families.designs import Design, designs_of
-from sparefront.search.families.effort import effort_of
+from sparefront.search.families.formulas import purchase_candidates
 from sparefront.search.families.fronts import FamilyFront, fronts_in, fronts_table
 from sparefront.search.families.one_site import one_site_fronts
 from sparefront.search.families.placements import lowest_levels
-from sparefront.search.families.prices import family_prices
-from sparefront.search.families.spacing import spaced
 
-# How a task searches: one family, by formulas and simulation; or one-part families at one site, by exact formulas, in
-# fine steps if the fleet is small and in coarse ones if it is large.
-Kind = Literal["family", "fine", "coarse"]
+# How a task searches. "family" is one family, by formulas and simulation. The others are many one-part families, by
+# formulas alone: "batched" on a network; at one site "fine" if the fleet is small, and "coarse" if it is large.
+Kind = Literal["family", "batched", "fine", "coarse"]
 
 MANY_FAMILIES = 200
-_PARTS_A_TASK = 1000
-_WEIGHT_A_PART = {"family": 1, "fine": 0.02, "coarse": 0.005}
+_TOO_MANY_TO_SIMULATE = 1000
+_PARTS_A_TASK = {"batched": 250, "fine": 1000, "coarse": 1000}
+_WEIGHT_A_PART = {"family": 1, "batched": 0.1, "fine": 0.02, "coarse": 0.01}
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,12 +84,22 @@ def tasks_by_design(study: Study, designs: list[Design]) -> list[list[FamilyTask
 
 def divided(study: Study) -> list[tuple[Ints, Kind]]:
     """The spares of each task, and its kind. The division depends on the study alone, not on the cores."""
-    if not has_exact_parts(study):
-        return [(spares, "family") for spares in study.families]
     alone = np.array([spares[0] for spares in study.families if len(spares) == 1], int)
-    kind: Kind = "coarse" if len(study.families) > MANY_FAMILIES else "fine"
-    tasks: list[tuple[Ints, Kind]] = [(spares, "family") for spares in study.families if len(spares) > 1]
-    return tasks + [(alone[first : first + _PARTS_A_TASK], kind) for first in range(0, len(alone), _PARTS_A_TASK)]
+    kind = _kind_for_one_part(study, len(alone))
+    tasks: list[tuple[Ints, Kind]] = [(own, "family") for own in study.families if len(own) > 1 or kind == "family"]
+    if kind != "family":
+        size = _PARTS_A_TASK[kind]
+        tasks += [(alone[first : first + size], kind) for first in range(0, len(alone), size)]
+    return tasks
+
+
+def _kind_for_one_part(study: Study, count: int) -> Kind:
+    """How the study's `count` one-part families are searched."""
+    if has_exact_parts(study):
+        return "coarse" if len(study.families) > MANY_FAMILIES else "fine"
+    # VARI-METRIC assumes a steady state, so simulation has more to correct where the warm-up may be short.
+    most = MANY_FAMILIES if study.settings.warmup_days == "auto" else _TOO_MANY_TO_SIMULATE
+    return "batched" if count > most and study.settings.families.effort != "thorough" else "family"
 
 
 def has_exact_parts(study: Study) -> bool:
@@ -108,18 +117,15 @@ def has_exact_parts(study: Study) -> bool:
 
 def search_family(task: FamilyTask) -> pl.DataFrame:
     """The Pareto front of each of the task's families, with estimated cost and downtime. See `fronts_table`."""
+    study = task.study
+    if task.kind == "batched":
+        return fronts_table(batched_fronts(study, task.supplier, task.price_range, task.by_purchase))
     if task.kind != "family":
-        return fronts_table(one_site_fronts(task.study, task.kind == "fine", task.by_purchase))
+        return fronts_table(one_site_fronts(study, task.kind == "fine", task.by_purchase))
     if task.by_purchase:
-        found = purchase_candidates(task.study, task.supplier, task.study.pinned)
-        found = found.pick(found.front())
-        return fronts_table([FamilyFront.of(task.study.spares, found.figures, found.plans)])
-    from sparefront.search.families.refinement import Refinement  # loads jax, which listing the tasks does without
+        found = purchase_candidates(study, task.supplier, study.pinned)
+    else:
+        from sparefront.search.families.refinement import family_front  # loads JAX, which the other kinds do without
 
-    prices = family_prices(task.study, effort_of(task.study).prices_a_decade, task.price_range)
-    found = Refinement(Metric(task.study, task.supplier), prices).front()
-    found = found.pick(found.front())
-    if len(task.study.sites) > 1:
-        corners = found.values(prices).argmin(axis=1)
-        found = found.pick(np.union1d(corners, spaced(found.figures, near=0.02, far=0.25)))
-    return fronts_table([FamilyFront.of(task.study.spares, found.figures, found.plans)])
+        found = family_front(study, task.supplier, task.price_range)
+    return fronts_table([FamilyFront.of(study.spares, found.figures, found.plans)])
