@@ -16,7 +16,15 @@ from sparefront.model.units import Flags, Ints
 from sparefront.search.dominance import front_of
 from sparefront.steps.comparing import paper_files
 from sparefront.steps.job import Job
-from sparefront.steps.other_fronts import Validated, base_front, plan_names, purchase_front
+from sparefront.steps.other_fronts import (
+    BASES,
+    PURCHASE,
+    Validated,
+    base_candidates,
+    base_front,
+    plan_names,
+    purchase_front,
+)
 from sparefront.steps.outputs import CANDIDATES, OFFERED, VALIDATED
 from sparefront.steps.packed import pieces_of, read_packed, write_packed
 from sparefront.tables.plans import plans_frame
@@ -40,11 +48,17 @@ def merge_fronts(job: Job) -> None:
         figures = figures.select(pl.lit(method).alias("method"), names.alias("plan"), pl.exclude("plan"))
         runs.append(fronts.select(pl.lit(method).alias("method"), pl.all()))
         merged.append(figures[_front(figures, plans)])
-        named.append(figures.select("method", "plan"))
+        named.append(figures.select("method", "plan", *_OBJECTIVES))
         chosen.append(plans)
     job.write("run_fronts.parquet", pl.concat(runs))
     job.write("merged_fronts.parquet", pl.concat(merged))
-    write_packed(Plans.concatenate(chosen), job.results / CANDIDATES, **pl.concat(named).to_dict())
+
+    # The plans for the worst base are validated with the others, since much of that work is the same for any number.
+    plans, described = Plans.concatenate(chosen), pl.concat(named)
+    lifted = base_candidates(study, plans, described)
+    methods = [*described["method"], *[BASES] * len(lifted)]
+    every_name = [*described["plan"], *plan_names(BASES, len(lifted))]
+    write_packed(Plans.concatenate([plans, lifted]), job.results / CANDIDATES, method=methods, plan=every_name)
     job.tell_share(0.2)
 
 
@@ -56,18 +70,22 @@ def validate_front(job: Job) -> None:
     job.say(f"Evaluating {len(plans)} plans on {study.settings.validation_scenarios} fresh scenarios.")
     candidates = Validated(plans, validate(study, named["plan"].to_list(), plans))
     job.tell_share(0.7)
-    best = _front(candidates.rows, plans)
+    is_lifted = (named["method"] == BASES).to_numpy()
+    best = _front(candidates.rows.filter(~is_lifted), plans[: (~is_lifted).sum()])
     front = candidates.pick(best)
     job.write("front.parquet", front.rows.drop(DETAILS).insert_column(1, named["method"][best]))
 
-    # Each set of plans is simulated on its own, so that none can show in the last digit of another's figures.
-    others = []
-    for name, method, search in (("purchase_front", "purchase", purchase_front), ("base_front", "bases", base_front)):
-        if (other := search(job, front)) is not None:
+    lifted, others = base_front(study, front, candidates.pick(np.flatnonzero(is_lifted))), []
+    for name, method, other in (
+        ("purchase_front", PURCHASE, purchase_front(job, front)),
+        ("base_front", BASES, lifted),
+    ):
+        if other is not None:
             job.write(f"{name}.parquet", other.rows.drop(DETAILS).insert_column(1, pl.lit(method).alias("method")))
             others.append(other)
     rows = pl.concat([own.rows for own in (front, *others)])
     write_packed(Plans.concatenate([own.plans for own in (front, *others)]), job.results / OFFERED, plan=rows["plan"])
+    # On its own, so that an edit to it cannot show in the last digit of the front's figures.
     today = [] if (current := current_plan(study)) is None else [validate(study, [CURRENT], current)]
     job.write(VALIDATED, pl.concat([rows, *today]))
 

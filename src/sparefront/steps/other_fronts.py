@@ -1,4 +1,4 @@
-"""The plans that are offered beside the Pareto front: those for a purchase budget, and those that lift the worst base."""
+"""The plans beside the Pareto front: those for a purchase budget, and those that lift the worst base."""
 
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ from sparefront.search.families.bases import base_plans
 from sparefront.search.families.purchase import combine_purchases, purchase_tasks
 from sparefront.steps.families import task_results
 from sparefront.steps.job import Job
+
+PURCHASE, BASES = "purchase", "bases"  # these plans' names, and what stands for their method
 
 
 class Validated(NamedTuple):
@@ -42,30 +44,34 @@ def purchase_front(job: Job, front: Validated) -> Validated | None:
         balanced = dict(mark_plans(front.rows, front.rows.clear()).rows())[BALANCED]
         kept = front.plans[[front.rows["plan"].to_list().index(balanced)]]
     tasks = purchase_tasks(study, kept)
-    found = _validated(study, "purchase", combine_purchases(study, kept, tasks, task_results(job, tasks)))
+    plans = combine_purchases(study, kept, tasks, task_results(job, tasks))
+    found = Validated(plans, validate(study, plan_names(PURCHASE, len(plans)), plans))
     return found.pick(front_of(found.rows["purchase"].to_numpy(), found.rows["downtime"].to_numpy(), found.plans.units))
 
 
-def base_front(job: Job, front: Validated) -> Validated | None:
-    """Plans that cost less than any of the front whose worst base does as well. None without several bases' fleets."""
-    study = job.study()
-    machines = machines_by_base(study)
-    if (machines > 0).sum() < 2:
+def base_candidates(study: Study, plans: Plans, figures: pl.DataFrame) -> Plans:
+    """Plans that lift the worst base, from the searches' plans and their figures on the search scenarios."""
+    if not _has_several_fleets(study):
+        return plans[:0]
+    objectives = figures.select("cost", "downtime").to_numpy()
+    front = front_of(objectives[:, 0], objectives[:, 1], plans.units)
+    return base_plans(study, plans[front], objectives[front], machines_by_base(study))
+
+
+def base_front(study: Study, front: Validated, found: Validated) -> Validated | None:
+    """Those found that are cheaper than any other whose worst base does as well. None with fewer than two bases."""
+    if not _has_several_fleets(study):
         return None
-    plans = base_plans(study, front.plans, front.rows.select("cost", "downtime").to_numpy(), machines)
-    if not len(plans):
-        return Validated(plans, front.rows.clear())
-    found = _validated(study, "bases", plans)
     both = pl.concat([front.rows, found.rows])
-    best = front_of(both["cost"].to_numpy(), _worst_base(study, both, machines), np.arange(len(both)))
+    best = front_of(both["cost"].to_numpy(), _worst_base(study, both), np.arange(len(both)))
     return found.pick(best[best >= len(front.rows)] - len(front.rows))
 
 
-def _worst_base(study: Study, rows: pl.DataFrame, machines: Reals) -> Reals:
+def _has_several_fleets(study: Study) -> bool:
+    return bool(np.count_nonzero(machines_by_base(study)) > 1)
+
+
+def _worst_base(study: Study, rows: pl.DataFrame) -> Reals:
     """[plan] the most down days that a machine has at any base."""
-    down_days = tallies_of(study, rows, "by_place")["down_days"].sum(axis=-1)
+    machines, down_days = machines_by_base(study), tallies_of(study, rows, "by_place")["down_days"].sum(axis=-1)
     return np.asarray((down_days[:, machines > 0] / machines[machines > 0]).max(axis=1))
-
-
-def _validated(study: Study, prefix: str, plans: Plans) -> Validated:
-    return Validated(plans, validate(study, plan_names(prefix, len(plans)), plans))

@@ -2,8 +2,8 @@
 
 The Pareto front lowers the fleet's total downtime, so it starves a small or remote base, where a unit does less good.
 Given the stock of the depots and of the SRUs, the bases do not affect each other (Sherbrooke 1968). So a few plans of
-the front serve as starts, and each base's stock of LRUs is chosen again by marginal analysis, until that base just meets
-the mark. For each mark of a ladder, the cheapest outcome is kept. Here a mark is an *un*availability: 0.05 for 95%.
+the front serve as starts, and each base's stock of LRUs is chosen again by marginal analysis, until that base just
+meets the mark. For each mark of a ladder, the cheapest outcome is kept. Here a mark is an unavailability: 0.05 for 95%.
 """
 
 import numpy as np
@@ -21,6 +21,9 @@ _STRIDES = np.array([-np.inf, -8, -5, -3, -2, -1, 0, 1, 2, 3, 4, 6, 9, 14])  # t
 _DECADES = 3.2  # that the marks span
 _AIM = 0.96  # of a mark, so that a round one is still met if the formulas err a little
 _PRICES_A_DECADE = 24
+_MOST_PLANS = 64
+_FEW_SHELVES, _STEPS_BACK = 600, 2  # up to so many LRUs x bases, one unit matters, and the last steps are reconsidered
+_TIE = 1e-6  # money for a unit of unavailability: of two options that cost the same, the better is taken
 
 
 def base_plans(study: Study, front: Plans, figures: Reals, machines: Reals) -> Plans:
@@ -46,7 +49,8 @@ def base_plans(study: Study, front: Plans, figures: Reals, machines: Reals) -> P
         least = np.minimum(least, cost)
     found = best[np.isfinite(least)]
     first = Plans.concatenate([front[starts], found]).distinct()[0]
-    return found[first[first >= len(starts)] - len(starts)]
+    new = first[first >= len(starts)] - len(starts)
+    return found[new[np.linspace(0, len(new) - 1, min(len(new), _MOST_PLANS)).round().astype(int)]]
 
 
 def _starts(downtime: Reals) -> Ints:
@@ -57,7 +61,7 @@ def _starts(downtime: Reals) -> Ints:
 
 
 class _Around:
-    """The stock of LRUs that the bases might hold instead of one plan's. Arrays are [option, LRU, base], lowest first."""
+    """The LRUs that the bases might hold instead of one plan's. Arrays are [option, LRU, base], lowest first."""
 
     def __init__(self, study: Study, plan: Plans, machines: Reals) -> None:
         self.study, self.plan, self.is_large = study, plan, len(study.families) > MANY_FAMILIES
@@ -75,8 +79,8 @@ class _Around:
 
         machine_days = np.where(machines > 0, machines, np.inf) * study.horizon_days
         self.by_lru = Metric(study, plan.supplier[0]).base_down_days(plan, stock)[:, lrus] / machine_days
-        in_repair, swapping = _days_without_waiting(study) / machine_days
-        self.highest, self.floor = self.by_lru[0].sum(axis=0) + in_repair, in_repair + swapping  # [base]
+        self.in_repair, swapping = _days_without_waiting(study) / machine_days
+        self.highest, self.floor = self.by_lru[0].sum(axis=0) + self.in_repair, self.in_repair + swapping  # [base]
 
         factor = study.network.holding_factor[study.network.bases]
         self.holding = study.holding_cost[lrus, None] * factor * study.horizon_days  # [LRU, base] of a unit
@@ -85,7 +89,8 @@ class _Around:
 
     def marks(self) -> Reals:
         """From what the worst base has without stock, or a half, down towards what no stock can remove."""
-        a_decade, floor = 10 if self.is_large else 20, self.floor.max()
+        # With very few shelves, each unit is a large step in cost, and no plan may fall between two marks.
+        a_decade, floor = 10 if self.is_large else 20 if self.present.size > _FEW_SHELVES / 20 else 60, self.floor.max()
         first = np.floor(a_decade * np.log10(np.clip(self.highest.max() - floor, 1e-12, 0.51)))
         return floor + _AIM * 10 ** ((first - np.arange(round(_DECADES * a_decade))) / a_decade)
 
@@ -103,10 +108,33 @@ class _Around:
             worst = np.minimum.accumulate((self.highest[bases] - gained).max(axis=1))
             steps = np.searchsorted(-worst, -marks)
             is_met &= steps < len(worst)
-            # The prices are sorted, so these steps are free or come with the last one that is needed.
-            last = np.append(0, price.ravel()[order])[steps.clip(max=len(order))]
-            option[..., bases] = (price <= last[:, None, None]).sum(axis=1, dtype=np.int8)[..., None]
+            # All the steps up to the price of the last one that is needed, or of one of those just before it.
+            short_by = np.arange(_STEPS_BACK + 1 if self.present.size <= _FEW_SHELVES else 1)[:, None]
+            last = np.append(0, price.ravel()[order])[(steps - short_by).clip(0, len(order))]
+            reached = (price <= last[..., None, None]).sum(axis=-2)
+            best = self._mended(reached, cost, bases, marks) if len(reached) > 1 else reached[0]
+            option[..., bases] = best[..., None]
         return np.take_along_axis(self.stock, option, axis=0), is_met
+
+    def _mended(self, reached: Ints, step_cost: Reals, bases: Ints, marks: Reals) -> Ints:
+        """[mark, LRU] the cheapest options that meet each mark, within two changes of those reached [try, mark, LRU].
+
+        The last step of marginal analysis may be a dear unit where a cheap one would do, or make an earlier one idle.
+        """
+        by_lru, lrus = self.by_lru[..., bases], np.arange(len(self.lrus))
+        cost = np.vstack([0 * lrus, step_cost[..., bases].sum(axis=-1).cumsum(axis=0)]) + _TIE * by_lru.sum(axis=-1)
+        option = reached.reshape(-1, len(lrus))
+        limit = np.tile(marks, len(reached))[:, None] - self.in_repair[bases]
+        for _ in range(2):
+            now = by_lru[option, lrus]  # [try and mark, LRU, base]
+            allowed = (limit - now.sum(axis=1))[:, None] + now
+            change = np.where((by_lru <= allowed[:, None]).all(axis=-1), cost - cost[option, lrus][:, None], np.inf)
+            change = change.reshape(len(option), -1)
+            is_met = np.isfinite(change.min(axis=1))
+            level, lru = np.divmod(change.argmin(axis=1)[is_met], len(lrus))
+            option[is_met, lru] = level
+        total = np.where(is_met, cost[option, lrus].sum(axis=1), np.inf).reshape(reached.shape[:2])
+        return option.reshape(reached.shape)[total.argmin(axis=0), np.arange(len(marks))]
 
     def added_cost(self, stock: Ints) -> Reals:
         """[mark] capital_charge x the change in the purchase, plus the holding of the units added."""

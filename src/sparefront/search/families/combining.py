@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from sparefront.model.investment import resource_outlay
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.search.dominance import front_of
 from sparefront.search.families.designs import designs_of
 from sparefront.search.families.fronts import FamilyFront, fleet_levels, fleet_plans
+from sparefront.search.families.placements import resource_costs
 from sparefront.search.families.prices import RESIDUE, ladder
 from sparefront.search.families.spacing import dense, spaced
 from sparefront.search.families.sums import add_fronts, best_at_prices
@@ -97,5 +97,4 @@ def _resource_cost(study: Study, supplier: Ints, fronts: list[FamilyFront], choi
     """[point] capital_charge x purchase + upkeep of the resources that the levels need. A placement may allow more."""
     needy = [family for family, front in enumerate(fronts) if study.needs[front.spares].any()]
     level = fleet_levels(study, [fronts[family] for family in needy], choice[:, needy])
-    outlay = resource_outlay(study, level, np.tile(supplier, (len(level), 1)))
-    return study.capital_charge * outlay.purchase + outlay.upkeep
+    return resource_costs(study, level, np.tile(supplier, (len(level), 1)))

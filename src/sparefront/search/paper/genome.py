@@ -21,7 +21,7 @@ class Sections(NamedTuple):
 
 
 class Genome:
-    """The layout and the ranges of the genes. With a policy for each of three echelons, n parts and m bases have 7n + m genes."""
+    """The genes' layout and ranges. With three echelons, a policy each, n parts and m bases have 7n + m genes."""
 
     def __init__(self, study: Study) -> None:
         self.study, self.order = study, LevelOrder(study)
