@@ -49,7 +49,7 @@ def days_counted(study: Study) -> int:
     """The days that the history covers from `history.backtest_from` on."""
     start, end = covered_periods(study)
     counted_from = study.settings.history.backtest_from
-    return int((end - start.clip(day_number(counted_from) if counted_from else None)).clip(0).sum())
+    return int((end - start.clip(day_number(counted_from) if counted_from else start[0])).clip(0).sum())
 
 
 def steps_of(periods: int, most_steps: int) -> Ints:

@@ -79,7 +79,7 @@ def history_records(study: Study, before: date | None = None) -> Records:
     base = np.where((base != UNKNOWN_BASE) & in_use[part, base], base, UNKNOWN_BASE)
     divisor = np.where(days > 0, stated_divisor(study)[part], np.nan)
     divisor[study.depth[part] == 0] = 1  # a failure of the equipment is always one machine
-    kept = (units > 0) & in_use.any(axis=1)[part]
+    kept = (units > 0) & (in_use.sum(axis=1) > 0)[part]
     return Records(part[kept], base[kept], first_day[kept], days[kept], units[kept], divisor[kept])
 
 

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,20 @@ from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, HOURS_A_YEAR, Flags, Ints, Reals
 
 
+class _Log(NamedTuple):
+    """The columns of `Failures`, for one scenario and in any order."""
+
+    hour: Ints
+    base: Ints
+    path: Ints
+    damage: Reals
+    units: Ints
+    no_fault: Flags
+
+    def at(self, rows: Ints | Flags) -> "_Log":
+        return _Log._make(column[rows] for column in self)
+
+
 def replay(study: Study) -> tuple[Study, Failures]:
     """The whole history as a failure log, and the study with the window from `history.backtest_from` to its end.
 
@@ -39,21 +54,12 @@ def replay(study: Study) -> tuple[Study, Failures]:
     record, hour, units = dated_failures(records)
     use = spread_of_failures(study, by_shares=False)
     base, path, damage = _drawn_details(study, use, records.part[record], records.base[record])
-    columns = [hour - start[0] * HOURS_A_DAY, base, path, damage, units, np.zeros(len(hour), bool)]
+    recorded = _Log(hour - start[0] * HOURS_A_DAY, base, path, damage, units, np.zeros(len(hour), bool))
     if study.settings.rates_include_children:
-        kept = ~_counted_twice(study, hour, base, path)
-        columns = [column[kept] for column in columns]
-
-    taken_off = np.zeros(study.rate.shape)
-    np.add.at(taken_off, (study.paths.steps[columns[2], min(1, len(study.paths.layers) - 1)], columns[1]), 1)
-    share = study.no_fault_share[study.paths.part] * (study.paths.depth == 1)
-    unrecorded = taken_off * (share / (1 - share))[:, None]
-    if not records_equipment(study, records):
-        unrecorded += study.rate * (study.paths.depth == 0)[:, None] * hours / HOURS_A_YEAR
-    columns = [np.concatenate(pair) for pair in zip(columns, _drawn_failures(study, unrecorded, hours), strict=True)]
-
-    order = np.argsort(columns[0], kind="stable")
-    hour, base, path, damage, units, no_fault = (column[order] for column in columns)
+        recorded = recorded.at(~_counted_twice(study, hour, base, path))
+    drawn = _drawn_failures(study, _unrecorded(study, records, recorded, hours), hours)
+    log = _Log(*map(np.concatenate, zip(recorded, drawn, strict=True)))
+    hour, base, path, damage, units, no_fault = log.at(np.argsort(log.hour, kind="stable"))
     return window, Failures(
         1,
         np.zeros(len(hour), int),
@@ -155,11 +161,20 @@ def _nearest(failures: list[int], hour: Ints, moment: int) -> int:
     return min(beside, key=lambda place: abs(hour[failures[place]] - moment))
 
 
-def _drawn_failures(study: Study, expected: Reals, hours: int) -> list[np.ndarray]:
-    """Hour, base, path, damage, units and no_fault of Poisson failures with these means [path, base].
+def _unrecorded(study: Study, records: Records, recorded: _Log, hours: int) -> Reals:
+    """[path, base] the mean number of removals that the history does not hold.
 
-    Those of a spare are sound removals.
+    Sound removals are s / (1 - s) times the recorded failures that took the part off its machine.
     """
+    paths, taken_off = study.paths, np.zeros(study.rate.shape)
+    np.add.at(taken_off, (paths.steps[recorded.path, paths.depth[recorded.path].clip(max=1)], recorded.base), 1)
+    share = study.no_fault_share[paths.part] * (paths.depth == 1)
+    is_unrecorded = (paths.depth == 0) & (not records_equipment(study, records))
+    return taken_off * (share / (1 - share))[:, None] + study.rate * is_unrecorded[:, None] * hours / HOURS_A_YEAR
+
+
+def _drawn_failures(study: Study, expected: Reals, hours: int) -> _Log:
+    """Poisson failures with these means [path, base], uniform over the hours. Those of a spare are sound removals."""
     drawn = [np.zeros((3, 0), int)]
     for part in np.unique(study.paths.part[expected.any(axis=1)]):
         paths, rng = study.paths.ending_at(part), stream(study.settings.seed, "unrecorded", study.parts[part])
@@ -169,4 +184,4 @@ def _drawn_failures(study: Study, expected: Reals, hours: int) -> list[np.ndarra
         drawn.append(np.stack([rng.integers(hours, size=len(path)), base, paths[path]]))
     hour, base, path = np.hstack(drawn)
     damage = np.zeros((len(hour), len(study.paths.layers) - 1))
-    return [hour, base, path, damage, np.ones(len(hour), int), study.paths.depth[path] > 0]
+    return _Log(hour, base, path, damage, np.ones(len(hour), int), study.paths.depth[path] > 0)

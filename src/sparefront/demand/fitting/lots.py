@@ -12,7 +12,7 @@ from sparefront.demand.fitting.lot_shapes import Shapes, bin_ends
 from sparefront.model.units import Ints, Reals
 
 _MEMORIES = (np.inf, 1, 0.4)  # tried in turn, as shares of the history: a lot of age t has the weight exp(-t / memory)
-_WORTHS = (12, np.inf, 4)  # tried in turn: a part's lots, being alike, never count for more than about this many
+_WORTHS = (12.0, np.inf, 4.0)  # tried in turn: a part's lots, being alike, never count for more than about this many
 _SURPRISE = 0.8  # the standard deviation by which the log of a lot strays, when it does
 
 

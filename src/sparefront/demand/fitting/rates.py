@@ -20,7 +20,8 @@ _ORIGINS = (0.5, 0.625, 0.75, 0.875)  # the shares of the history from which the
 _LONGEST_FORECAST = 2  # years
 # In failures: a store with far fewer cannot show a level of its own now, in one step, or a trend.
 _LEVEL_PRIOR, _STEP_PRIOR, _TREND_PRIOR = 30, 300, 300
-_FEW_PARTS = 10
+_FEW_PARTS = 10  # a store of this many has half of its ups and downs counted as the store's
+_ROBUST_SHAPE = 10  # of the negative binomial that scores forecasts, so that a few busy parts cannot decide for all
 _MOST_CV = 5
 
 
@@ -40,8 +41,20 @@ class Constants(NamedTuple):
     retired: float  # multiplies the rate of a part that has gone out of use
 
 
-# The history moves each constant from its usual value; these are the standard deviations of a normal prior on its log.
-_DOUBT = Constants(1, 1, 0.5, 1.5, 0.7, 2, 0.7, 1, 0.5, 1.5, 0.7)
+# Each constant's usual value, that of a nearly steady store, and the standard deviation of a normal prior on its log.
+_PRIORS = {
+    "shape": (1.5, 1),
+    "stated_shape": (1.5, 1),
+    "power": (1, 0.5),
+    "long_memory": (3, 1.5),
+    "short_memory": (0.25, 0.7),
+    "steadiness": (30, 2),
+    "store_memory": (0.3, 0.7),
+    "before_first": (0.9, 1),
+    "unseen": (1, 0.5),
+    "retiring": (0.02, 1.5),
+    "retired": (0.1, 0.7),
+}
 
 
 def updated_belief(rate: Reals, cv: Reals, failures: Reals, years: float) -> tuple[Reals, Reals]:
@@ -91,7 +104,8 @@ class _Past:
         """[part] failures a year, and [source, part] the variance of their log from each source, before scaling.
 
         Each update is rate = (a + sum of w n) / (a / prior + sum of w g t), over steps of t years with n failures,
-        where w is the step's weight and g the store's level then, as a multiple of its level now.
+        where w is the step's weight and g the store's level then, as a multiple of its level now. The result is then
+        lowered by the chance that the part has gone out of use.
         """
         now, exposure = self._store_level(constants.store_memory)
         is_free = np.isnan(self.stated)
@@ -203,19 +217,19 @@ def _fit_constants(counts: Counts, whole: _Past, trials: list[tuple[_Past, Ints]
     """Those that give the failures after each origin the highest likelihood, starting from a steady store's."""
     seen, expected = whole.seen, whole.prior(1) * whole.years.sum()
     is_free = np.isnan(whole.stated)
-    shape, stated_shape = (_prior_shape(seen[own], expected[own]) for own in (is_free, ~is_free))
-    usual = np.array(Constants(shape, stated_shape, 1, 3, 0.25, 30, 0.3, 0.9, 1, 0.02, 0.1))
+    usual, doubt = np.array([_PRIORS[name] for name in Constants._fields]).T
+    # The two shapes start from the whole history's counts, which even a history too short to forecast has.
+    usual[:2] = [_prior_shape(seen[own], expected[own]) for own in (is_free, ~is_free)]
     outcomes = [(counts.failures[:, ahead].sum(axis=1), counts.years[ahead].sum()) for _, ahead in trials]
 
     def log_likelihood(values: Reals) -> float:
         total = 0.0
         for (past, _), (failures, years) in zip(trials, outcomes, strict=True):
-            # A negative binomial of a fixed shape, so that a few busy parts cannot decide for all.
             mean = past.forecast(Constants(*values))[0] * years
-            total += (failures * np.log(mean) - (failures + 10) * np.log1p(mean / 10)).sum()
+            total += (failures * np.log(mean) - (failures + _ROBUST_SHAPE) * np.log1p(mean / _ROBUST_SHAPE)).sum()
         return weight * total
 
-    return Constants(*most_probable(log_likelihood, usual, np.array(_DOUBT), len(seen)))
+    return Constants(*most_probable(log_likelihood, usual, doubt, len(seen)))
 
 
 def _prior_shape(seen: Reals, expected: Reals) -> float:
@@ -224,13 +238,18 @@ def _prior_shape(seen: Reals, expected: Reals) -> float:
     def log_likelihood(values: Reals) -> float:
         return float(negative_binomial(seen, expected, values).sum())
 
-    return float(most_probable(log_likelihood, np.array([1.5]), np.array([1.0]), len(seen))[0])
+    usual, doubt = np.array([_PRIORS["shape"]]).T
+    return float(most_probable(log_likelihood, usual, doubt, len(seen))[0])
 
 
 def _fit_variance(
     counts: Counts, trials: list[tuple[_Past, Ints]], weight: float, constants: Constants, lead_years: float
 ) -> Reals:
-    """[source] the scales for which CV^2 = drift + s1 / the long run's evidence + s2 / the recent past's fits best."""
+    """[source] the scales s that give the failures in later spells of about a lead time the highest likelihood.
+
+    CV^2 = s0 + s1 / the failures behind the long run + s2 / those behind the recent past + s3 x the variance that comes
+    from not knowing whether the part is still in use. s0 is drift, which no number of failures removes.
+    """
     usual = np.array([0.02, 1, 0.1, 1])
     if not trials:
         return usual
