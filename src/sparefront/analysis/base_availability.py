@@ -11,7 +11,7 @@ from sparefront.model.units import Reals
 def machines_by_base(study: Study) -> Reals:
     """[base] the machines of all kinds there; 0 without a fleet table."""
     fleet, bases = study.tables["fleet"], [study.sites[base] for base in study.network.bases]
-    return np.bincount(numbers(fleet["site"], bases), fleet["count"].to_numpy(), len(bases))
+    return np.bincount(numbers(fleet["site"], bases), fleet["count"].to_numpy(), len(bases)).astype(float)
 
 
 def base_availability(study: Study, down_days: Reals) -> Reals:

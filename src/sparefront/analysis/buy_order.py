@@ -47,7 +47,7 @@ def buy_order(study: Study, plan: Plans) -> BuyOrder:
     buys = buys.lines(np.argsort(-_worth(study, buys), kind="stable"))
     # Two lines in a row for one shelf read better as one.
     buys = _merged(study, buys, (np.diff(buys.part * len(study.sites) + buys.site, prepend=-1) != 0).cumsum())
-    return BuyOrder(*map(np.concatenate, zip(moves, buys, strict=True)))
+    return BuyOrder._make(np.append(first, then) for first, then in zip(moves, buys, strict=True))
 
 
 def units_moved(order: BuyOrder, movable: Ints) -> Ints:

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from sparefront.analysis.buy_list import buy_list
+from sparefront.analysis.buy_list import BUY, buy_list
 from sparefront.analysis.contents import differences
 from sparefront.analysis.details import DETAILS
 from sparefront.analysis.drivers import driver_tables
@@ -30,6 +30,7 @@ from sparefront.report.workbook import write_workbook
 _ROWS_SHOWN = 10
 _LISTS = ("Stock", "Repair levels")  # `pick` prints these
 _SHOWN_WHOLE = ("Drivers by base", "Cost by year", "Break-evens")
+_NOT_BY_PART = ("Down days", "Ordering", "Drawdown")  # too wide for a terminal; the workbook has them
 
 
 def explain(results: Path, plan: str, against: str | None, workbook: Path | None, *, part: str | None = None) -> None:
@@ -113,13 +114,16 @@ def _of_part(found: Findings, name: str, part: str) -> tuple[list[str], list[She
 
 def _print_first_rows(sheet: Sheet, console: Console) -> None:
     rows = sheet.table.drop("Plan", "From plan", "To plan", strict=False)
-    groups = {sheet.name: rows}
+    groups = {sheet.name: rows.drop(_NOT_BY_PART, strict=False) if sheet.name == "Drivers by part" else rows}
     if "Change" in rows.columns:
         by_kind = rows.partition_by("Change", as_dict=True, include_key=False)
         groups = {f"Changes of {kind} from {sheet.table['From plan'][0]}": own for (kind,), own in by_kind.items()}
     elif "Action" in rows.columns:
         by_action = rows.partition_by("Action", as_dict=True, include_key=False)
-        groups = {f"Buy list: {action}": own for (action,), own in by_action.items()}
+        groups = {
+            f"Buy list: {action}": own.drop(["Value"] if action == BUY else ["Purchase", "Running total"], strict=False)
+            for (action,), own in by_action.items()
+        }
     for heading, own in groups.items():
         shown = own if sheet.name in _SHOWN_WHOLE else own.head(_ROWS_SHOWN)
         shown = shown.select(column.name for column in shown if not column.is_null().all())

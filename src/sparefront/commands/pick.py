@@ -129,8 +129,8 @@ def _buy_list_csv(found: Findings, name: str) -> str:
     lines = with_names(found.study, lines).select(pl.lit(name).alias("plan"), pl.all())
     lines = lines.with_columns(
         pl.col(pl.String).str.replace(r"^(\s*[=+\-@]|[\t\r])", "'$1"),
-        pl.col("value", "purchase", "running_total", "lead_days").round_sig_figs(14),
-        pl.col("downtime_removed").round_sig_figs(6),
+        pl.col("value", "purchase", "running_total").round_sig_figs(14),
+        pl.col("lead_days", "downtime_removed").round_sig_figs(6),
     )
     return lines.write_csv(quote_style="non_numeric", float_scientific=False)
 

@@ -35,11 +35,12 @@ def cost_by_year(years: pl.DataFrame) -> Figure:
     figure = style.new_figure(4)
     axes, base = figure.subplots(), np.zeros(len(years))
     for kind in (kind for kind in years if kind.name in KIND_COLOURS and kind.to_numpy().any()):
-        money, look = kind.to_numpy(), {"color": KIND_COLOURS[kind.name], "label": kind.name.capitalize()}
-        axes.bar(years["year"], money, bottom=base * (money >= 0), linewidth=0, **look)
+        money, label = kind.to_numpy(), kind.name.capitalize()
+        axes.bar(years["year"], money, bottom=base * (money >= 0), linewidth=0, color=KIND_COLOURS[kind.name], label=label)
         base = base + money.clip(0)
     axes.plot(years["year"], years["present_value"], "o", color=INK, markersize=3, label="Present value")
-    axes.set_title(f"The balanced plan, {years['plan'][0]}: life-cycle cost {amount(years['present_value'].sum())}")
+    total = amount(years["present_value"].to_numpy().sum())
+    axes.set_title(f"The balanced plan, {years['plan'][0]}: life-cycle cost {total}")
     axes.set_xlabel("Year (0 is the outset)")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(False, axis="x")
