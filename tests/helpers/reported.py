@@ -30,6 +30,7 @@ def report_on(study, plans, out, figures=True):
     write_packed(plans, out / "runs/families/found.parquet")
     for step in (merge_fronts, validate_front, compare_runs, reporting.find_drivers, reporting.assess_plans):
         step(job)
+    reporting.explain_levels(job)
     reporting.try_unit_changes(job)
     if study.settings.history.backtest_from:
         reporting.backtest(job)

@@ -41,7 +41,7 @@ rule assess_plans:
     conda:
         ENVIRONMENT
     shell:
-        steps("reporting.assess_plans", gpu=True)
+        steps("reporting.assess_plans", "reporting.explain_levels", gpu=True)
 
 
 rule unit_changes:

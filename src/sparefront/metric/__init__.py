@@ -8,6 +8,7 @@ Start at `vari_metric`. From the bottom up:
     echelons        one part over the network; `stocking` chooses its stock, by `depot_search` and `descent`
     indentures      LRUs and the SRUs inside them
     marginal        the order in which to add the units of a plan
+    alternatives    a part of a plan at another level, price or failure rate
     one_site        exact formulas for a part without inner parts at a site that is alone
 
 Sources:

@@ -74,20 +74,19 @@ class Indentures:
         capital = self.terms.capital_cost(self.pipelines, policy.total)
         return result.cost + capital + priced(result.backorders, price).sum(axis=1)
 
-    def best(self, price: Reals, group: Ints, sweeps: int, start: Policy | None = None) -> tuple[Policy, Result]:
+    def best(self, price: Reals, group: Ints, sweeps: int) -> tuple[Policy, Result]:
         """For each group [row] of rows, the policy of least value that any sweep found.
 
         A sweep stocks each indenture in turn from the LRUs down, at the prices that those above leave it.
         """
-        policy = self.no_stock() if start is None else Policy(*map(np.copy, start))
-        awaiting = np.zeros(self._shape) if start is None else self.result(start).awaiting_parts
+        policy, awaiting = self.no_stock(), np.zeros(self._shape)
         best, least = self.no_stock(), np.full(group.max(initial=-1) + 1, np.inf)
         kept = Result(np.zeros(len(group)), *np.zeros((2, *self._shape)))
         for sweep in range(sweeps):
             prices = price.copy()
             for rows, echelons in self.layers:
                 echelons = echelons.awaiting(awaiting[:, rows])
-                before = taken(policy, rows) if sweep or start else first_guess(echelons)
+                before = taken(policy, rows) if sweep else first_guess(echelons)
                 put(policy, rows, after := improved(echelons, prices[:, rows], before, _NARROWING**sweep))
                 if rows is not self.layers[-1][0]:
                     prices += self._passed_down(rows, echelons, echelons.outcome(after), prices)

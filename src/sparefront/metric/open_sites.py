@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparefront.model.study import Study
-from sparefront.model.units import NO_SITE, Ints, Reals
+from sparefront.model.units import NO_SITE, Flags, Ints, Reals
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ class OpenSites:
         """The site that buys: the top, or the site that is alone."""
         return len(self) - 1 if len(self.study.sites) > 1 else 0
 
-    def to_study(self, stock: Ints | Reals) -> Ints:
+    def to_study(self, stock: Ints | Reals | Flags) -> Ints:
         """[..., site of the study] from [..., site]. A closed hub gets 0."""
         target = np.zeros((*stock.shape[:-1], len(self.study.sites)), np.int32)
         target[..., self.number[self.number != NO_SITE]] = stock[..., self.number != NO_SITE]

@@ -42,7 +42,7 @@ OUTPUTS = {
         *_analyses("drivers_by_part", "drivers_by_base", "drivers_by_equipment", "resources"),
     ],
     "backtest": [*_tables("backtest"), *_analyses("backtest_by_part")],
-    "assess_plans": _analyses("bad_years", "periods", "failure_scales"),
+    "assess_plans": _analyses("bad_years", "periods", "failure_scales", "level_options", "level_break_evens"),
     "unit_changes": _analyses("unit_changes"),
     "figures": _figures("front", "runs", "convergence", "cost_breakdown", "downtime_drivers", "network"),
     "documents": ["report.html", "results.xlsx"],

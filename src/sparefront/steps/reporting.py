@@ -53,6 +53,17 @@ def assess_plans(job: Job) -> None:
     _write(job, risk_tables(study, validated, plans))
 
 
+def explain_levels(job: Job) -> None:
+    from sparefront.analysis.level_choice import implied_price, level_tables
+
+    validated = scan_table(job.results / VALIDATED).drop(DETAILS).collect()
+    front, current = _front_and_current(job, validated)
+    marked = validated.filter(pl.col("plan").is_in(mark_plans(front, current)["plan"].to_list()))
+    names, prices = marked["plan"].to_list(), [implied_price(front, downtime) for downtime in marked["downtime"]]
+    job.say(f"Comparing each part's repair levels on {len(names)} of the plans.")
+    _write(job, level_tables(job.study(), names, _plans_by_name(job)(names), prices))
+
+
 def try_unit_changes(job: Job) -> None:
     from sparefront.analysis.unit_changes import unit_changes
 

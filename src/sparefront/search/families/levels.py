@@ -9,7 +9,7 @@ import numpy as np
 from sparefront.metric.rows import summed
 from sparefront.metric.vari_metric import Metric
 from sparefront.model.study import Study
-from sparefront.model.units import DISCARD, ECHELONS, Ints, Reals
+from sparefront.model.units import DISCARD, ECHELONS, Flags, Ints, Reals
 from sparefront.search.level_order import LEVELS, LevelOrder
 from sparefront.simulation.cores import in_threads
 from sparefront.tables.saved import saved
@@ -84,6 +84,23 @@ def best_levels(study: Study, values: Reals) -> tuple[Ints, Reals]:
         level = np.where(study.depth == depth, choice, level).astype(np.int8)
         total += np.take_along_axis(value, choice[..., None] - 1, axis=-1).sum(axis=(1, 2))
     return level, total
+
+
+def inner_levels(study: Study, values: Reals, level: Ints, keeps: Flags) -> Ints:
+    """[part, its parent's level - 1] its best level, by the recursion of `best_levels` on one price's `values`.
+
+    A part that `keeps` [part] its level takes its first choice from `level` [part] up.
+    """
+    order, (parent, child) = LevelOrder(study), study.edges
+    lowest = np.maximum(LEVELS[:ECHELONS], (level * keeps)[:, None])
+    is_open = order.choices[:, None] & (np.minimum(lowest, order.highest[:, None])[..., None] <= LEVELS)
+    is_open &= ~keeps[:, None, None] | (is_open.cumsum(axis=-1) == 1)
+    values, parents = np.where(is_open, values, np.inf), np.bincount(child, minlength=len(level))
+    for depth in range(study.depth.max(), 1, -1):
+        here = study.depth[child] == depth
+        best = values[child[here]].min(axis=-1) / parents[child[here], None]
+        values[..., :ECHELONS] += summed(best[None], parent[here], len(level))[0][:, None]
+    return DISCARD - values[..., ::-1].argmin(axis=-1)
 
 
 def level_changes(order: LevelOrder, level: Ints) -> Ints:
