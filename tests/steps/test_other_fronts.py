@@ -91,7 +91,6 @@ def test_a_small_remote_base_is_not_starved(stock_by, tmp_path):
     filtered, offered = investments(front), investments(pl.concat([front, job.read("base_front.parquet")]))
     # Of many thousand plans some meet a mark by luck, so they must beat it by one standard error at the small base.
     best = cheapest_for_marks(study, 1 - 0.95 * (1 - marks))
-    print(filtered, offered, best)
     assert (filtered / best).max() > 1.3
     assert (offered / best).max() < 1.15 and (offered / best).mean() < 1.05
 

@@ -48,7 +48,9 @@ def of_price_or_rate(
     far = np.resize([1 / WIDEST_FACTOR, WIDEST_FACTOR], len(pair))
     at_far, today = lead(pair, far), (total[contest.rival] - total[contest.best]).clip(0)
     pair, far, at_far = (own[at_far < -1e-9 * np.abs(total[contest.best[pair]])] for own in (pair, far, at_far))
-    factor = _roots(lambda which, x: lead(pair[which], x), np.array([np.ones(len(pair)), far]), np.array([today[pair], at_far]))
+    factor = _roots(
+        lambda which, x: lead(pair[which], x), np.array([np.ones(len(pair)), far]), np.array([today[pair], at_far])
+    )
     return Crossings(pair, value[pair], value[pair] * factor)
 
 
@@ -60,7 +62,9 @@ def of_repair_cost(total: Reals, repairs: Reals, contest: Contest, value: Reals)
     slope = repairs[contest.best] - repairs[contest.rival]
     pair = np.flatnonzero(np.abs(slope) > 1e-9 * repairs[contest.best])
     break_even = value[pair] + (total[contest.rival] - total[contest.best])[pair].clip(0) / slope[pair]
-    is_near = (break_even >= value[pair] / WIDEST_FACTOR) & ((break_even <= value[pair] * WIDEST_FACTOR) | (value[pair] == 0))
+    is_near = (break_even >= value[pair] / WIDEST_FACTOR) & (
+        (break_even <= value[pair] * WIDEST_FACTOR) | (value[pair] == 0)
+    )
     return taken(Crossings(pair, value[pair], break_even), is_near)
 
 

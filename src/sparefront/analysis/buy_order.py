@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sparefront.analysis.owned_stock import owned_by_site
+from sparefront.metric.marginal import marginal_steps
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Flags, Ints, Reals
@@ -106,14 +107,3 @@ def _merged(study: Study, order: BuyOrder, tranche: Ints) -> BuyOrder:
     _, first, line = np.unique(key, return_index=True, return_inverse=True)
     units, downtime = np.bincount(line, order.units).astype(int), np.bincount(line, order.downtime_removed)
     return BuyOrder(order.part[first], order.site[first], units, downtime.astype(float))
-
-
-def marginal_steps(study: Study, plan: Plans, start: Ints) -> tuple[Ints, Ints, Ints, Reals]:
-    """A rough order until the formulas give one: each further step on a shelf does less than the one before."""
-    part, site = np.nonzero(plan.target[0] > start)
-    lacking = (plan.target[0] - start)[part, site]
-    steps = np.minimum(lacking, 20)
-    shelf = np.repeat(np.arange(len(lacking)), steps)
-    step = np.arange(len(shelf)) - np.repeat(steps.cumsum() - steps, steps)
-    units = (step + 1) * lacking[shelf] // steps[shelf] - step * lacking[shelf] // steps[shelf]
-    return part[shelf], site[shelf], units, study.expected_removals[part[shelf]] * 0.6**step

@@ -80,7 +80,10 @@ def level_tables(
     close = crossing_rows.filter((pl.col("break_even") - pl.col("value")).abs() <= CLOSE_CALL * pl.col("value"))
     close = pl.concat([close.select(*_NAMES), option_rows.filter("best", chosen=False).select(*_NAMES)]).unique()
     option_rows = option_rows.join(close.with_columns(close_call=True), list(_NAMES), "left", maintain_order="left")
-    return {"level_options": option_rows.with_columns(pl.col("close_call").fill_null(False)), "level_break_evens": crossing_rows}
+    return {
+        "level_options": option_rows.with_columns(pl.col("close_call").fill_null(False)),
+        "level_break_evens": crossing_rows,
+    }
 
 
 def _in_pieces(study: Study, is_wanted: Flags) -> Iterator[tuple[Study, Ints]]:
@@ -126,7 +129,9 @@ class _Resources(NamedTuple):
         """[case, resource, site] what each case needs: that no part outside it does, and that some does."""
         rows = np.flatnonzero(self.needs[routes.part].any(axis=1))
         now, before = (
-            summed((self.needs[routes.part[rows], :, None] * own[rows, None])[None].astype(float), routes.case[rows], cases)[0]
+            summed(
+                (self.needs[routes.part[rows], :, None] * own[rows, None])[None].astype(float), routes.case[rows], cases
+            )[0]
             for own in (is_worked_on, self.is_worked_on[routes.part])
         )
         return (now > 0) & (self.users <= before), (now > 0) & (self.users > before)
@@ -202,7 +207,7 @@ class _Comparison:
         return np.isin(np.arange(len(self.study.parts)), paths.part[paths.depth == 1])
 
     def _valued(self, alternatives: Alternatives, part: Ints, level: Ints) -> tuple[Cases, Reals]:
-        """Each option under the better of the two rules, and its `Values` [3, option] with the cost of its resources."""
+        """Each option under the better of the two rules, and its `Values` [3, option], resources included."""
         one = np.ones(len(part))
         options = [Cases(part, level, np.full(len(part), rule), one, one) for rule in (0, 1)]
         kept, anew = (alternatives.routes(own) for own in options)
@@ -227,14 +232,23 @@ class _Comparison:
         study, part = self.study, options.part[contest.best]
         rate, given = np.bincount(study.paths.part, study.through_rate.sum(axis=1)), (options, fixed, total, contest)
         found: list[tuple[str, int | None, Crossings]] = [
-            ("unit_price", None, break_evens.of_price_or_rate(alternatives, *given, "price_factor", study.unit_price[part])),
+            (
+                "unit_price",
+                None,
+                break_evens.of_price_or_rate(alternatives, *given, "price_factor", study.unit_price[part]),
+            ),
             ("failures_per_year", None, break_evens.of_price_or_rate(alternatives, *given, "rate_factor", rate[part])),
         ]
         for echelon in range(1, ECHELONS + 1):
             # A test costs what a repair does unless it has a cost of its own, and then moves with it.
-            cost, sites = study.repair_cost[options.part, echelon - 1], study.network.echelon[self.metric.sites.number] == echelon
+            cost, sites = (
+                study.repair_cost[options.part, echelon - 1],
+                study.network.echelon[self.metric.sites.number] == echelon,
+            )
             repairs = own.repaired @ sites + (own.tested @ sites) * (study.test_cost[options.part, echelon - 1] == cost)
-            found.append(("repair_cost", echelon, break_evens.of_repair_cost(total, repairs, contest, cost[contest.best])))
+            found.append(
+                ("repair_cost", echelon, break_evens.of_repair_cost(total, repairs, contest, cost[contest.best]))
+            )
 
         frames = []
         for quantity, of_echelon, crossings in found:

@@ -86,7 +86,9 @@ class Alternatives:
 
         # What is left of each member's and each edge's removals under the plan, without those through the owner.
         whole = removals_of(study, self.rates, self.removed[None], paths.part, parts)
-        through = removals_of(study, taken(self.rates, self.path), self.removed[None, self.path], self.path_member, len(members))
+        through = removals_of(
+            study, taken(self.rates, self.path), self.removed[None, self.path], self.path_member, len(members)
+        )
         self.other_removals = Removals(*map(_less, taken(whole, self.members), through))
         indentures, policy = metric.of_plan(plan)
         edge_rate = indentures.edges.share * indentures.pipelines.removals[child]
@@ -115,11 +117,15 @@ class Alternatives:
     def _values(self, cases: Cases) -> Reals:
         terms, copies = self.metric.terms, self._copies(cases)
         case, is_owner = copies.case, copies.part == cases.part[copies.case]
-        price_factor, rate_factor = (np.where(is_owner, own[case], 1) for own in (cases.price_factor, cases.rate_factor))
+        price_factor, rate_factor = (
+            np.where(is_owner, own[case], 1) for own in (cases.price_factor, cases.rate_factor)
+        )
         pipelines = pipelines_of(terms.sites, copies.part, copies.level, copies.removals, price_factor)
         parent, child, edge = copies.edges
         share = share_of(copies.edge_rate, pipelines.removals[child])
-        indentures = Indentures(terms, pipelines, Edges(parent, child, share, terms.shelves.variability.correlation[edge]))
+        indentures = Indentures(
+            terms, pipelines, Edges(parent, child, share, terms.shelves.variability.correlation[edge])
+        )
 
         per_removal = rate_factor[:, None] * (pipelines.removals > 0) / pipelines.removals.clip(1e-100)
         price, days = (
@@ -146,7 +152,10 @@ class Alternatives:
             level[child[here]] = self.rules[cases.rule[case[child[here]]], part[child[here]], floor[child[here]] - 1]
 
         # An inner part is removed where the part around it is repaired.
-        row, above = self.path_member[copied_path] + row_shift[path_case], self.path_above[copied_path] + path_shift[path_case]
+        row, above = (
+            self.path_member[copied_path] + row_shift[path_case],
+            self.path_above[copied_path] + path_shift[path_case],
+        )
         removed, chances = self.removed[path], repair_chances(study, part, level, sites.chain)
         inner = np.flatnonzero(self.path_edge[copied_path] >= 0)
         for depth in np.unique(study.paths.depth[path[inner]]):

@@ -51,5 +51,4 @@ def test_a_batch_is_within_two_percent_of_the_searches_one_by_one(monkeypatch):
     one_by_one = values()
     monkeypatch.setattr(tasks, "MANY_FAMILIES", 0)
     assert len(family_tasks(study, choose_designs(study))) == 1
-    print(values() / one_by_one)
     assert (values() / one_by_one).max() < 1.02

@@ -36,7 +36,9 @@ def cost_by_year(years: pl.DataFrame) -> Figure:
     axes, base = figure.subplots(), np.zeros(len(years))
     for kind in (kind for kind in years if kind.name in KIND_COLOURS and kind.to_numpy().any()):
         money, label = kind.to_numpy(), kind.name.capitalize()
-        axes.bar(years["year"], money, bottom=base * (money >= 0), linewidth=0, color=KIND_COLOURS[kind.name], label=label)
+        axes.bar(
+            years["year"], money, bottom=base * (money >= 0), linewidth=0, color=KIND_COLOURS[kind.name], label=label
+        )
         base = base + money.clip(0)
     axes.plot(years["year"], years["present_value"], "o", color=INK, markersize=3, label="Present value")
     total = amount(years["present_value"].to_numpy().sum())
