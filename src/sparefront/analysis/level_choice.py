@@ -6,18 +6,17 @@ plan: the network, the parents' levels, and the resources that other parts need.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from sparefront.analysis import break_evens
-from sparefront.analysis.break_evens import Contest, Crossings
+from sparefront.analysis.break_evens import Contest, Crossings, Totals
 from sparefront.analysis.contents import labels, level_names
-from sparefront.metric.alternatives import Alternatives, Cases, Routes
-from sparefront.metric.rows import summed, taken
+from sparefront.analysis.level_resources import Resources
+from sparefront.metric.alternatives import Alternatives, Cases, Routes, Values
+from sparefront.metric.rows import taken
 from sparefront.metric.vari_metric import Metric
-from sparefront.model.investment import repair_sites, resource_charges
 from sparefront.model.plans import Plans
 from sparefront.model.routing import path_chances
 from sparefront.model.study import Study
@@ -27,9 +26,12 @@ from sparefront.search.families.levels import inner_levels, level_values
 from sparefront.search.families.prices import TRACE
 from sparefront.search.families.sums import convex_hull
 from sparefront.search.level_order import LevelOrder
+from sparefront.tables.saved import Store
 
 CLOSE_CALL = 0.2  # a break-even within this share of today's value
-_PARTS_AT_ONCE = 600
+_PARTS_AT_ONCE = 300
+# The work that a run spends on this, as `_work` counts it.
+_MOST_RESTOCKED, _MOST_COMPARED = 3000, 20_000
 
 _NAMES = {"plan": pl.String, "part": pl.String}
 _FIGURES = dict.fromkeys(("cost", "resource_cost", "downtime", "total", "extra"), pl.Float64)
@@ -42,7 +44,7 @@ _OPTIONS = pl.Schema(
 _BREAK_EVENS = pl.Schema(
     _NAMES
     | {"quantity": pl.String, "echelon": pl.Int64, "value": pl.Float64, "break_even": pl.Float64}
-    | {"from_level": pl.String, "to_level": pl.String}
+    | {"from_level": pl.String, "to_level": pl.String, "rough": pl.Boolean}
 )
 
 
@@ -50,39 +52,82 @@ def implied_price(front: pl.DataFrame, downtime: float) -> float:
     """What a day's downtime is worth where the front has this much: the slope of its convex hull there.
 
     A plan of the hull is the best for a range of prices, and gets their geometric mean. The cheapest plan gets 0.
+    It has two digits, so that a small edit to the study seldom changes it.
     """
     points = front.select("cost", "downtime").to_numpy()
     points = points[front_of(points[:, 0], points[:, 1], np.arange(len(points)))]
     hull = points[convex_hull(points)]
     slopes = np.append(0, np.diff(hull[:, 0]) / -np.diff(hull[:, 1]))  # of the step that leads to each plan
-    sides = (np.searchsorted(-hull[:, 1], -downtime, side) for side in ("left", "right"))  # type: ignore[call-overload]
-    return float(np.sqrt(np.prod([slopes[min(side, len(slopes) - 1)] for side in sides])))
+    steps = np.array([(hull[:, 1] > downtime).sum(), (hull[:, 1] >= downtime).sum()]).clip(max=len(slopes) - 1)
+    return float(f"{np.sqrt(slopes[steps].prod()):.2g}")
+
+
+def part_tables(study: Study, name: str, plan: Plans, price: float, part: int) -> dict[str, pl.DataFrame]:
+    """`level_options` and `level_break_evens` of one part. It has no rows if the plan never removes it."""
+    is_wanted = np.arange(len(study.parts)) == part
+    return _joined([name], _compared(study, name, plan, price, is_wanted, False, Store()))
 
 
 def level_tables(
-    study: Study, names: Sequence[str], plans: Plans, prices: Sequence[float], parts: Ints | None = None
+    study: Study, names: Sequence[str], plans: Plans, prices: Sequence[float], store: Store | None = None
 ) -> dict[str, pl.DataFrame]:
-    """`level_options` and `level_break_evens` for each plan at its price, of these parts or of all that have a choice.
+    """The same of all the parts that have a choice, for each plan at its price. Put the plans that matter most first.
 
-    A part that a plan never removes has no rows.
+    The work is limited. Beyond a first allowance, the break-evens of prices and rates are `rough`. Beyond a second,
+    further plans are left out. `store` keeps the results for a rerun.
     """
-    is_wanted = study.allowed.sum(axis=1) > 1 if parts is None else np.isin(np.arange(len(study.parts)), parts)
-    options, crossings = [_OPTIONS.to_frame()], [_BREAK_EVENS.to_frame()]
-    resources = [_Resources.of(study, plans[[plan]]) for plan in range(len(plans))]
-    for subset, numbers in _in_pieces(study, is_wanted):
-        for plan, (name, price) in enumerate(zip(names, prices, strict=True)):
-            comparison = _Comparison(subset, plans[[plan]].of_parts(numbers), price, resources[plan].of_parts(numbers))
-            for tables, rows in zip((options, crossings), comparison.tables(is_wanted[numbers]), strict=False):
-                tables.append(rows.with_columns(plan=pl.lit(name)).select(tables[0].columns).cast(tables[0].schema))
+    is_wanted = study.allowed.sum(axis=1) > 1
+    work, pieces = _work(study, is_wanted), []
+    for number in range(min(len(plans), max(_MOST_COMPARED // work, 1))):
+        is_rough = (number + 1) * work > _MOST_RESTOCKED
+        pieces += _compared(
+            study, names[number], plans[[number]], prices[number], is_wanted, is_rough, store or Store()
+        )
+    return _joined(names, pieces)
 
-    in_order = pl.col("plan").cast(pl.Enum(list(dict.fromkeys(names)))), "part"
-    option_rows, crossing_rows = (pl.concat(own).sort(in_order, maintain_order=True) for own in (options, crossings))
-    close = crossing_rows.filter((pl.col("break_even") - pl.col("value")).abs() <= CLOSE_CALL * pl.col("value"))
-    close = pl.concat([close.select(*_NAMES), option_rows.filter("best", chosen=False).select(*_NAMES)]).unique()
-    option_rows = option_rows.join(close.with_columns(close_call=True), list(_NAMES), "left", maintain_order="left")
+
+def _work(study: Study, is_wanted: Flags) -> int:
+    """The shelves that are stocked to compare the levels once: each option has a copy of the parts inside it."""
+    steps = study.paths.steps[:, 1:]
+    options = (study.allowed.sum(axis=1) * is_wanted)[study.paths.part[steps[steps >= 0]]]
+    return max(int(options.sum()) * len(study.sites), 1)
+
+
+def _compared(
+    study: Study, name: str, plan: Plans, price: float, is_wanted: Flags, is_rough: bool, store: Store
+) -> list[list[pl.DataFrame]]:
+    """For each piece of the study, its options and their break-evens."""
+    resources, pieces = Resources.of(study, plan), []
+    for subset, parts in _in_pieces(study, is_wanted):
+        own, its_resources = plan.of_parts(parts), resources.of_parts(parts)
+        key = subset.digest(own, price, is_rough, *its_resources)
+        keys = f"{key} options", f"{key} break-evens"
+        tables = [table for table in map(store.get_table, keys) if table is not None]
+        if len(tables) < len(keys):
+            tables = _Comparison(subset, own, price, its_resources).tables(is_wanted[parts], is_rough)
+            for own_key, table in zip(keys, tables, strict=True):
+                store.put_table(own_key, table)
+        pieces.append([table.with_columns(plan=pl.lit(name)) for table in tables])
+    return pieces
+
+
+def _joined(names: Sequence[str], pieces: list[list[pl.DataFrame]]) -> dict[str, pl.DataFrame]:
+    """Both tables in order, with the close calls marked."""
+    in_order = pl.col("plan").cast(pl.Enum(names)), "part"
+    options, crossings = (
+        pl.concat([schema.to_frame(), *(piece[number].select(schema.names()).cast(schema) for piece in pieces)]).sort(
+            in_order, maintain_order=True
+        )
+        for number, schema in enumerate((_OPTIONS, _BREAK_EVENS))
+    )
+    is_near = (pl.col("break_even") - pl.col("value")).abs() <= CLOSE_CALL * pl.col("value")
+    close = pl.concat(
+        [own.select(*_NAMES) for own in (crossings.filter(is_near), options.filter("best", chosen=False))]
+    )
+    options = options.join(close.unique().with_columns(close_call=True), list(_NAMES), "left", maintain_order="left")
     return {
-        "level_options": option_rows.with_columns(pl.col("close_call").fill_null(False)),
-        "level_break_evens": crossing_rows,
+        "level_options": options.with_columns(pl.col("close_call").fill_null(False)),
+        "level_break_evens": crossings,
     }
 
 
@@ -94,68 +139,26 @@ def _in_pieces(study: Study, is_wanted: Flags) -> Iterator[tuple[Study, Ints]]:
         yield study.subset(np.sort(np.concatenate([families[number] for number in np.flatnonzero(piece == own)])))
 
 
-class _Resources(NamedTuple):
-    """Those of one plan. Sites are the study's."""
-
-    names: tuple[str, ...]
-    charges: Reals  # [resource, site]
-    users: Reals  # [resource, site] the number of parts that need it there
-    needs: Flags  # [part, resource]
-    is_worked_on: Flags  # [part, site]
-
-    @staticmethod
-    def of(study: Study, plan: Plans) -> "_Resources":
-        is_worked_on = np.zeros(plan.target.shape[1:], bool)
-        if study.needs.any():
-            is_worked_on = repair_sites(study, plan.level[0], plan.supplier[0])
-        users = study.needs.T.astype(float) @ is_worked_on
-        return _Resources(study.resources, resource_charges(study), users, study.needs, is_worked_on)
-
-    def of_parts(self, parts: Ints) -> "_Resources":
-        return self._replace(needs=self.needs[parts], is_worked_on=self.is_worked_on[parts])
-
-    def lacking(self, study: Study, supplier: Ints) -> Reals:
-        """[part, echelon - 1] the charges for what it needs at that echelon's open sites, and no other part does.
-
-        What a parent needs is left out, since the parent's own option pays for it.
-        """
-        own, (parent, child) = self.needs.copy(), study.edges
-        np.logical_and.at(own, child, ~self.needs[parent])
-        is_alone = self.users <= self.needs[..., None] * self.is_worked_on[:, None]
-        at_sites = (own[..., None] * is_alone * self.charges).sum(axis=1) * study.network.open_sites(supplier)
-        return at_sites @ (study.network.echelon[:, None] == np.arange(1, ECHELONS + 1))
-
-    def needed(self, routes: Routes, is_worked_on: Flags, cases: int) -> tuple[Flags, Flags]:
-        """[case, resource, site] what each case needs: that no part outside it does, and that some does."""
-        rows = np.flatnonzero(self.needs[routes.part].any(axis=1))
-        now, before = (
-            summed(
-                (self.needs[routes.part[rows], :, None] * own[rows, None])[None].astype(float), routes.case[rows], cases
-            )[0]
-            for own in (is_worked_on, self.is_worked_on[routes.part])
-        )
-        return (now > 0) & (self.users <= before), (now > 0) & (self.users > before)
-
-
 class _Comparison:
     """Of the parts of some whole families, under one plan."""
 
-    def __init__(self, study: Study, plan: Plans, price: float, resources: _Resources) -> None:
+    def __init__(self, study: Study, plan: Plans, price: float, resources: Resources) -> None:
         self.study, self.plan, self.level, self.price, self.resources = study, plan, plan.level[0], price, resources
         self.metric = Metric(study, plan.supplier[0])
         removed = path_chances(study, self.level, self.metric.sites.chain)[0].sum(axis=-1) * study.through_rate
         self.is_removed = (np.bincount(study.paths.part, removed.sum(axis=1)) > 0) & (study.depth > 0)
 
-    def tables(self, is_wanted: Flags) -> list[pl.DataFrame]:
-        """The options and their break-evens; no tables if no wanted part is ever removed."""
+    def tables(self, is_wanted: Flags, is_rough: bool) -> list[pl.DataFrame]:
+        """The options and their break-evens, of the wanted parts that are ever removed."""
         study, (part, level) = self.study, np.nonzero(self.study.allowed & (is_wanted & self.is_removed)[:, None])
         if not len(part):
-            return []
+            return [_OPTIONS.to_frame(), _BREAK_EVENS.to_frame()]
         alternatives = Alternatives(self.metric, self.plan, max(self.price, TRACE), self._rules())
-        options, (total, downtime, units) = self._valued(alternatives, part, level + 1)
+        options, values = self._valued(alternatives, part, level + 1)
+        total, downtime, units = values[:3]
         routes = alternatives.routes(options)
         alone, shared = self._needed(routes, len(part))
-        resource_cost = (alone * self.resources.charges).sum(axis=(1, 2))
+        resource_cost = self.resources.cost(alone)
 
         is_chosen, is_own = options.level == self.level[part], routes.part == part[routes.case]
         chosen = np.flatnonzero(is_chosen)[np.unique(part, return_inverse=True)[1]]
@@ -184,12 +187,21 @@ class _Comparison:
             "total": total,
             "extra": total - total[chosen],
             "inner_changes": np.bincount(routes.case, changed),
-            "resources": self._resource_names(alone),
-            "shared_resources": self._resource_names(shared),
+            "resources": pl.Series(self.resources.named(alone), dtype=pl.List(pl.String)),
+            "shared_resources": pl.Series(self.resources.named(shared), dtype=pl.List(pl.String)),
         }
         rival = np.flatnonzero((barred == "") & (best != np.arange(len(part))))
-        given = options, resource_cost, total, Contest(rival, best[rival]), taken(routes, is_own)
-        return [pl.DataFrame(rows), self._break_evens(alternatives, *given)]
+        contest = Contest(rival, best[rival], (total[rival] - total[best[rival]]).clip(0))
+
+        def rough(option: Ints, factors: Reals) -> Reals:
+            return taken(values, option).scaled(*factors)
+
+        def restocked(option: Ints, factors: Reals) -> Reals:
+            cases = taken(options, option)._replace(price_factor=factors[0], rate_factor=factors[1])
+            return alternatives.values(cases).total + resource_cost[option]
+
+        crossings = self._break_evens(options, taken(routes, is_own), contest, rough if is_rough else restocked, rough)
+        return [pl.DataFrame(rows), crossings.with_columns(rough=pl.col("echelon").is_null() & is_rough)]
 
     def _rules(self) -> Ints:
         """Inner parts keep the plan's levels as far as the order allows; or they take their best."""
@@ -206,38 +218,32 @@ class _Comparison:
         paths = self.study.paths
         return np.isin(np.arange(len(self.study.parts)), paths.part[paths.depth == 1])
 
-    def _valued(self, alternatives: Alternatives, part: Ints, level: Ints) -> tuple[Cases, Reals]:
-        """Each option under the better of the two rules, and its `Values` [3, option], resources included."""
+    def _valued(self, alternatives: Alternatives, part: Ints, level: Ints) -> tuple[Cases, Values]:
+        """Each option under the better of the two rules, and its values, with its resources in the total."""
         one = np.ones(len(part))
         options = [Cases(part, level, np.full(len(part), rule), one, one) for rule in (0, 1)]
         kept, anew = (alternatives.routes(own) for own in options)
         differs = np.bincount(kept.case, (kept.level != anew.level) & kept.is_removed) > 0
-        values = np.full((2, 3, len(part)), np.inf)
+        values = np.full((2, len(Values._fields), len(part)), np.inf)
         for own, cases, routes, which in zip(values, options, (kept, anew), (one > 0, differs), strict=True):
             own[:, which] = alternatives.values(taken(cases, which))
-            own[0] += (self._needed(routes, len(part))[0] * self.resources.charges).sum(axis=(1, 2))
+            own[0] += self.resources.cost(self._needed(routes, len(part))[0])
         rule = values[:, 0].argmin(axis=0)
-        return options[0]._replace(rule=rule), np.where(rule, values[1], values[0])
+        return options[0]._replace(rule=rule), Values(*np.where(rule, values[1], values[0]))
 
     def _needed(self, routes: Routes, cases: int) -> tuple[Flags, Flags]:
         return self.resources.needed(routes, self.metric.sites.to_study(routes.repaired + routes.tested > 0) > 0, cases)
 
-    def _resource_names(self, needed: Flags) -> pl.Series:
-        names = [[self.resources.names[own] for own in np.flatnonzero(row)] for row in needed.any(axis=2)]
-        return pl.Series(names, dtype=pl.List(pl.String))
-
     def _break_evens(
-        self, alternatives: Alternatives, options: Cases, fixed: Reals, total: Reals, contest: Contest, own: Routes
+        self, options: Cases, own: Routes, contest: Contest, totals: Totals, rough: Totals
     ) -> pl.DataFrame:
+        """`own` are the routes of the options' own parts."""
         study, part = self.study, options.part[contest.best]
-        rate, given = np.bincount(study.paths.part, study.through_rate.sum(axis=1)), (options, fixed, total, contest)
+        today = np.array([study.unit_price, np.bincount(study.paths.part, study.through_rate.sum(axis=1))])
+        of_price, of_rate = break_evens.of_price_and_rate(contest, today[:, part], totals, rough)
         found: list[tuple[str, int | None, Crossings]] = [
-            (
-                "unit_price",
-                None,
-                break_evens.of_price_or_rate(alternatives, *given, "price_factor", study.unit_price[part]),
-            ),
-            ("failures_per_year", None, break_evens.of_price_or_rate(alternatives, *given, "rate_factor", rate[part])),
+            ("unit_price", None, of_price),
+            ("failures_per_year", None, of_rate),
         ]
         for echelon in range(1, ECHELONS + 1):
             # A test costs what a repair does unless it has a cost of its own, and then moves with it.
@@ -246,9 +252,7 @@ class _Comparison:
                 study.network.echelon[self.metric.sites.number] == echelon,
             )
             repairs = own.repaired @ sites + (own.tested @ sites) * (study.test_cost[options.part, echelon - 1] == cost)
-            found.append(
-                ("repair_cost", echelon, break_evens.of_repair_cost(total, repairs, contest, cost[contest.best]))
-            )
+            found.append(("repair_cost", echelon, break_evens.of_repair_cost(contest, cost[contest.best], repairs)))
 
         frames = []
         for quantity, of_echelon, crossings in found:

@@ -4,7 +4,6 @@ import sys
 from difflib import get_close_matches
 from pathlib import Path
 
-import numpy as np
 import polars as pl
 from rich import box
 from rich.console import Console
@@ -80,7 +79,7 @@ def _of_plan(found: Findings, names: list[str]) -> tuple[list[str], list[Sheet]]
 
 def _of_part(found: Findings, name: str, part: str) -> tuple[list[str], list[Sheet]]:
     """Why the part has its level under the plan. It takes formulas only, and no simulation."""
-    from sparefront.analysis.level_choice import implied_price, level_tables
+    from sparefront.analysis.level_choice import implied_price, part_tables
 
     study = found.study
     if part not in study.parts:
@@ -90,7 +89,7 @@ def _of_part(found: Findings, name: str, part: str) -> tuple[list[str], list[She
     if number in study.equipment:
         raise InputError(f"--part: {part!r} is equipment, which has no repair level. Name one of its parts.")
     plan, price = found.plans([name]), implied_price(found.front, named_plan(found, name)["downtime"])
-    tables = level_tables(study, [name], plan, np.array([price]), np.array([number]))
+    tables = part_tables(study, name, plan, price, number)
     options, break_evens = tables["level_options"], tables["level_break_evens"]
 
     stock = ", ".join(

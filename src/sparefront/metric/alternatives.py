@@ -37,6 +37,25 @@ class Values(NamedTuple):
     total: Reals  # [case] cost + price x downtime
     downtime: Reals  # [case]
     units: Reals  # [case] the part's own targets
+    # The pieces of the total that `scaled` moves. Each is [case].
+    replacement: Reals  # of the part's own units, less what its spare owned ones save
+    capital: Reals  # the charge on its purchase
+    own_stock: Reals  # that, its holding and ordering, and the price of its backorders
+    running: Reals  # shipping, repair, replacement and swaps, with those of the parts inside
+    stock: Reals  # as own_stock, with that of the parts inside
+    pipeline: Reals  # what that would be if the pipelines never varied
+
+    def scaled(self, price_factor: Reals, rate_factor: Reals) -> Reals:
+        """[case] a rough total under a factor p on the unit price or f on the rate, without choosing the stock again.
+
+        Replacement grows as p, and own_stock as p^a. By the envelope theorem a = capital / own_stock.
+        Running costs and the mean pipeline grow as f, and the safety stock as its square root.
+        """
+        by_price = self.own_stock * (price_factor ** share_of(self.capital, self.own_stock) - 1)
+        by_rate = self.stock * (rate_factor ** ((1 + share_of(self.pipeline, self.stock).clip(0, 1)) / 2) - 1)
+        return (
+            self.total + self.replacement * (price_factor - 1) + by_price + self.running * (rate_factor - 1) + by_rate
+        )
 
 
 class Routes(NamedTuple):
@@ -107,12 +126,12 @@ class Alternatives:
         rows = np.bincount(self.member_owner, minlength=len(self.metric.study.parts))[cases.part]
         piece = (rows.cumsum() - rows) * len(self.metric.sites) // _AT_ONCE
         pieces = [self._values(taken(cases, piece == own)) for own in np.unique(piece)]
-        return Values(*np.concatenate([np.zeros((3, 0)), *pieces], axis=1))
+        return Values(*np.concatenate([np.zeros((len(Values._fields), 0)), *pieces], axis=1))
 
     def routes(self, cases: Cases) -> Routes:
         copies = self._copies(cases)
         work = workload(self.metric.sites, copies.part, copies.level, copies.removals)
-        return Routes(copies.case, copies.part, copies.level, *work, copies.removals.failures.any(axis=(1, 2)))
+        return Routes(copies.case, copies.part, copies.level, *work, copies.removals.failures.sum(axis=(1, 2)) > 0)
 
     def _values(self, cases: Cases) -> Reals:
         terms, copies = self.metric.terms, self._copies(cases)
@@ -135,7 +154,16 @@ class Alternatives:
         policy, result = indentures.best(price, case, _SWEEPS)
         total = indentures.value(policy, result, price) + self.price * pipelines.swapping
         downtime = priced(result.backorders, days).sum(axis=1) + pipelines.swapping
-        return np.array([np.bincount(case, own) for own in (total, downtime, policy.total * is_owner)])
+
+        running = pipelines.running_cost + self.price * pipelines.swapping
+        capital = terms.capital_cost(pipelines, policy.total)
+        saved = capital.clip(max=0)
+        stock, replacement = total - running - saved, pipelines.scrapped_units * pipelines.unit_price + saved
+        # A pipeline that never varied would be covered by stock or left to wait, whichever costs less.
+        covered = terms.capital_charge * pipelines.unit_price * pipelines.units.sum(axis=1)
+        pipeline = np.minimum(covered, stock)
+        of_owner = [own * is_owner for own in (policy.total, replacement, capital - saved, stock)]
+        return np.array([np.bincount(case, own) for own in (total, downtime, *of_owner, running, stock, pipeline)])
 
     def _copies(self, cases: Cases) -> _Copies:
         study, sites = self.metric.study, self.metric.sites

@@ -46,7 +46,7 @@ class LotDemand(NamedTuple):
 
 
 class LotTable(NamedTuple):
-    count: Reals  # [count] n
+    demands: Reals  # [count] n
     stock: Reals  # [stock] s
     columns: Reals  # [count, column, stock]
     mean_lot: float  # E[J] over all its removals

@@ -75,11 +75,11 @@ def _curves(demand: LotDemand, pipeline: Moments, together: int = 1) -> Iterator
     reach = mean + 7 * np.sqrt(mean * (1 + dispersion)) + 16 * dispersion * (mean > 1e-6) + 8
     growth = max(0, int(np.ceil(np.log(reach.max() / _FEWEST_DEMANDS) / np.log(4))))
     table = lot_table(demand, _FEWEST_DEMANDS * 4**growth)
-    columns = table.columns.reshape(len(table.count), -1)
+    columns = table.columns.reshape(len(table.demands), -1)
     size = together * max(1, _VALUES_AT_ONCE // max(columns.shape) // together)
     for first in range(0, len(mean), size):
         rows = slice(first, first + size)
-        count = table.count[: np.searchsorted(table.count, reach[rows].max()) + 1]
+        count = table.demands[: np.searchsorted(table.demands, reach[rows].max()) + 1]
         curves = _chances(mean[rows], dispersion[rows], count) @ columns[: len(count)]
         yield rows, table, curves.reshape(len(curves), -1, len(table.stock))
 

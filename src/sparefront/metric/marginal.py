@@ -95,7 +95,6 @@ def _at_one_site(study: Study, plan: Plans, start: Ints, parts: Ints) -> Steps:
                 kept = np.unique(np.geomspace(1, len(curves.position), _CURVE_POINTS).round().astype(int)) - 1
                 known[part, demands] = np.array([curves.position[kept], curves.waiting[kept]])
             waiting[row] = np.interp(stock[row], *known[part, demands])
-    row, step = np.nonzero(units := np.diff(stock))
-    return Steps(
-        parts[row], 0 * row, units[row, step], -np.diff(waiting)[row, step] * pipelines.downtime[parts[row], 0]
-    )
+    cell = np.nonzero(units := np.diff(stock))
+    stepped = parts[cell[0]]
+    return Steps(stepped, 0 * stepped, units[cell], -np.diff(waiting)[cell] * pipelines.downtime[stepped, 0])

@@ -58,10 +58,13 @@ def explain_levels(job: Job) -> None:
 
     validated = scan_table(job.results / VALIDATED).drop(DETAILS).collect()
     front, current = _front_and_current(job, validated)
-    marked = validated.filter(pl.col("plan").is_in(mark_plans(front, current)["plan"].to_list()))
-    names, prices = marked["plan"].to_list(), [implied_price(front, downtime) for downtime in marked["downtime"]]
-    job.say(f"Comparing each part's repair levels on {len(names)} of the plans.")
-    _write(job, level_tables(job.study(), names, _plans_by_name(job)(names), prices))
+    marked, downtime = dict(mark_plans(front, current).rows()), dict(validated.select("plan", "downtime").rows())
+    # The ends of the front come last, since few choose them.
+    names = list(dict.fromkeys(marked[mark] for mark in sorted(marked, key=("cheapest", "least downtime").count)))
+    prices = [implied_price(front, downtime[name]) for name in names]
+    job.say("Comparing each part's repair levels.")
+    plans = _plans_by_name(job)(names)
+    _write(job, level_tables(job.study(), names, plans, prices, job.store))
 
 
 def try_unit_changes(job: Job) -> None:
@@ -109,14 +112,16 @@ def write_documents(job: Job) -> None:
 
 
 def _plans_by_name(job: Job) -> Callable[[list[str]], Plans]:
-    """A function that gives plans by their names. If one is "current", it must be the last."""
+    """A function that gives plans by their names."""
     plans, named = read_packed(job.results / OFFERED)
     number = {name: place for place, name in enumerate(named["plan"])}
 
     def load(names: list[str]) -> Plans:
         chosen = plans[[number[name] for name in names if name != CURRENT]]
         current = current_plan(job.study()) if CURRENT in names else None
-        return chosen if current is None else Plans.concatenate([chosen, current])
+        if current is None:
+            return chosen
+        return Plans.concatenate([chosen[: names.index(CURRENT)], current, chosen[names.index(CURRENT) :]])
 
     return load
 

@@ -34,7 +34,7 @@ def base_plans(study: Study, front: Plans, figures: Reals, machines: Reals) -> P
     if not len(study.spares):
         return front[:0]
     starts = _starts(figures[:, 1])
-    marks, least, best = np.zeros(0), np.inf, front[:0]
+    marks, least, best = np.zeros(0), np.array(np.inf), front[:0]
     for start in starts:
         around = _Around(study, front[[start]], machines)
         if start == starts[0]:

@@ -129,10 +129,10 @@ def plans_between(metric: Metric, ends: Plans) -> tuple[Plans, Ints]:
         done = (steps[:, None] - (units.cumsum() - units)).clip(0, units).reshape(len(steps), *change.shape)
         reorder = np.tile(ends.reorder[plan], (len(steps), 1, 1))
         reorder[..., sites] += (done * np.sign(change))[..., of_site].astype(reorder.dtype)
-        for source in (plan, plan + 1)[: 1 + int((ends.level[plan] != ends.level[plan + 1]).any())]:
+        for end in (plan, plan + 1)[: 1 + int((ends.level[plan] != ends.level[plan + 1]).any())]:
             reorders.append(reorder)
             quantities.append(np.linspace(quantity[plan], quantity[plan + 1], len(steps)).round().astype(reorder.dtype))
-            sources.append(np.full(len(steps), source))
+            sources.append(np.full(len(steps), end))
 
     reorder, source = np.concatenate(reorders), np.concatenate(sources)
     target = reorder + 1

@@ -74,4 +74,5 @@ class Neighbours:
     def _is_valid(self, plans: Plans) -> Flags:
         in_range = (plans.target >= self.least) & (plans.target <= self.most) & (plans.reorder < plans.target)
         quantity = (plans.target - plans.reorder)[..., self.study.network.top]
-        return in_range.all(axis=(1, 2)) & (quantity >= least_order(self.study, plans.level, self.supplier)).all(axis=1)
+        orders_enough = quantity >= least_order(self.study, plans.level, self.supplier)
+        return np.asarray(in_range.all(axis=(1, 2)) & orders_enough.all(axis=1))

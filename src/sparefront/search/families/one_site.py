@@ -83,8 +83,9 @@ class _Search:
         # Each unit beyond those owned must be bought, so the cost has a kink there that thinning must not lose.
         is_kink = every.target[front] == self.study.owned[part]
         kept = front[np.union1d(_thinned(downtime - downtime[-1], self.fineness.downtime), np.flatnonzero(is_kink))]
-        level, target, reorder, *figures = (values[kept, None] for values in every)
-        return FamilyFront(np.array([part]), np.hstack(figures), level, target[..., None], reorder[..., None])
+        level, target, reorder = (values[kept, None] for values in every[:3])
+        figures = np.column_stack([every.money[kept], every.downtime[kept]])
+        return FamilyFront(np.array([part]), figures, level, target[..., None], reorder[..., None])
 
     def _routes(self, part: int) -> Iterator[_Route]:
         """Of levels that do the same, the highest stands for all."""

@@ -107,8 +107,8 @@ def _groups(needs: Flags) -> list[tuple[int, ...]]:
 
 def _with_resources(study: Study, subset: Study, parts: Ints) -> Study:
     """A subset leaves the resources out. This puts them back."""
-    costs = {"resource_cost": study.resource_cost, "yearly_cost": study.yearly_cost, "installed": study.installed}
-    return replace(subset, resources=study.resources, needs=study.needs[parts], **costs)
+    priced = replace(subset, resource_cost=study.resource_cost, yearly_cost=study.yearly_cost)
+    return replace(priced, resources=study.resources, installed=study.installed, needs=study.needs[parts])
 
 
 def _moved(placement: Placement, group: tuple[int, ...]) -> Iterator[Placement]:
