@@ -4,6 +4,7 @@ python benchmarks/fleets.py test-benches config/studies/test-benches
 python benchmarks/fleets.py larger FOLDER --parts 20000     like fleet-2000
 python benchmarks/fleets.py consumable FOLDER               fleet-2000 with one consumable under every SRU
 python benchmarks/fleets.py resources FOLDER                fleet-2000 with resources like those of test-benches
+python benchmarks/fleets.py money FOLDER                    fleet-2000 with every column of money and measures
 """
 
 import argparse
@@ -154,6 +155,39 @@ def with_consumable(fleet):
     )
 
 
+def with_money(fleet, seed=0):
+    """Owned stock, a life, order costs, least orders, criticalities, swaps, no fault found and each base's own cost."""
+    rng, parts, repairs = np.random.default_rng([seed, 3]), fleet.tables["parts"], fleet.tables["repairs"]
+    is_spare, is_lru = parts["unit_price"].is_not_null(), parts["part"].str.starts_with("LRU")
+    is_consumable = is_spare & ~parts["part"].is_in(repairs["part"].implode())
+
+    def drawn(rows, choices):
+        return pl.when(rows).then(pl.Series(rng.choice(choices, len(rows))))
+
+    parts = parts.with_columns(
+        owned=drawn(is_spare, [0, 1, 2, 4, 8]),
+        order_cost=drawn(is_consumable, [20, 50, 200]),
+        min_order=drawn(is_consumable, [1, 1, 5, 10]),
+        criticality=drawn(is_lru, [0.3, 0.6, 1, 1]),
+        swap_hours=drawn(is_lru, [0.5, 2, 6]),
+        no_fault_share=drawn(is_lru, [0, 0.1, 0.2]),
+    )
+    is_tested = pl.when(pl.col("part").is_in(parts.filter(pl.col("no_fault_share") > 0)["part"].implode()))
+    repairs = repairs.with_columns(
+        test_days=is_tested.then(1), test_cost=is_tested.then(pl.col("cost").cast(float) / 5)
+    )
+    machines = fleet.tables["fleet"].with_columns(downtime_cost=rng.choice([1, 1, 2], len(fleet.tables["fleet"])))
+    tables = fleet.changed(parts=parts, repairs=repairs, fleet=machines).tables
+    return Fleet(tables, fleet.settings + "life_years: 15\ndiscount_rate: 0.05\n")
+
+
+def with_one_part_dearer(fleet):
+    parts = fleet.tables["parts"]
+    chosen = pl.col("part") == parts.drop_nulls("unit_price")["part"][0]
+    price = pl.col("unit_price").cast(float) * pl.when(chosen).then(1.5).otherwise(1)
+    return fleet.changed(parts=parts.with_columns(price))
+
+
 def resized(folder, parts, seed=0):
     """Copies of a study's families, each with its own prices and rates, until there are that many spares.
 
@@ -196,6 +230,8 @@ def variant(kind, parts=20_000, seed=0, like=STUDIES / "fleet-2000"):
         return benches(seed)
     if kind == "larger":
         return resized(like, parts, seed)
+    if kind == "money":
+        return with_money(Fleet.read(like), seed)
     # Several times as many parts share each resource as in test-benches.
     return with_consumable(Fleet.read(like)) if kind == "consumable" else with_resources(Fleet.read(like), seed, 2)
 
@@ -206,7 +242,7 @@ def _named(fleet, prefix):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("kind", choices=["test-benches", "larger", "consumable", "resources"])
+    parser.add_argument("kind", choices=["test-benches", "larger", "consumable", "resources", "money"])
     parser.add_argument("folder", type=Path)
     parser.add_argument("--parts", type=int, default=20_000, help="of a larger fleet")
     parser.add_argument("--seed", type=int, default=0)

@@ -4,6 +4,7 @@ fleet       fleet-2000
 edit        its rerun after one part's price has changed
 consumable  with one consumable under every SRU
 resources   with shared resources
+money       with every column of money and measures
 larger      a generated fleet of 20,000 parts against fleet-2000, both at families.effort=quick
 """
 
@@ -13,8 +14,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-import polars as pl
-from fleets import STUDIES, Fleet, variant
+from fleets import STUDIES, Fleet, variant, with_one_part_dearer
 from timing import hardware, parse_with_rows, timed_run
 
 
@@ -41,16 +41,9 @@ def measure(options, scratch):
         usual = plain()
         if row == "edit":
             shutil.copytree(folder / "fleet", folder / row)
-            compare(run(row, _one_part_dearer(fleet), cache="fleet"), usual, "fleet")
+            compare(run(row, with_one_part_dearer(fleet), cache="fleet"), usual, "fleet")
         elif row != "fleet":
             compare(run(row, variant(row, like=options.study)), usual, "fleet")
-
-
-def _one_part_dearer(fleet):
-    parts = fleet.tables["parts"]
-    chosen = pl.col("part") == parts.drop_nulls("unit_price")["part"][0]
-    price = pl.col("unit_price").cast(float) * pl.when(chosen).then(1.5).otherwise(1)
-    return fleet.changed(parts=parts.with_columns(price))
 
 
 if __name__ == "__main__":
@@ -59,7 +52,7 @@ if __name__ == "__main__":
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="a new folder for the studies and their results")
     parser.add_argument("--parts", type=int, default=20_000, help="of the larger fleet")
     parser.add_argument("--study", type=Path, default=STUDIES / "fleet-2000", help="another fleet from fleets.py")
-    options = parse_with_rows(parser, ["fleet", "edit", "consumable", "resources", "larger"])
+    options = parse_with_rows(parser, ["fleet", "edit", "consumable", "resources", "money", "larger"])
     if options.keep and any(options.keep.glob("*")):
         parser.error(f"{options.keep} is not empty, so the runs would not be cold")
     print(hardware(), flush=True)

@@ -36,10 +36,14 @@ def hardware():
     )
 
 
-def timed_run(study, out, overrides=(), cache=None):
-    """`sparefront run` on two cores. `cache` is the folder for compiled kernels: an empty one makes the run cold."""
+def timed_run(study, out, overrides=(), cache=None, source=None):
+    """`sparefront run` on two cores. `cache` is the folder for compiled kernels: an empty one makes the run cold.
+
+    `source` is the src folder of another checkout to run.
+    """
     command = [*SPAREFRONT, "run", study, "--out", out, "--cores", "2", *(f"--set={own}" for own in overrides)]
-    return timed(command, {"XDG_CACHE_HOME": str(cache)} if cache else {})
+    variables = {"XDG_CACHE_HOME": cache, "PYTHONPATH": source}
+    return timed(command, {name: str(value) for name, value in variables.items() if value})
 
 
 def timed(command, variables=None):

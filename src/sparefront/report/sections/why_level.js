@@ -52,6 +52,7 @@ onPart((host, part, plan) => {
   ]));
   const evens = table([
     { key: "quantity", title: "If this", show: capital, long: true }, { key: "today", title: "went from", format: amount }, { key: "break_even", title: "to", format: amount },
+    ...(break_evens.some((row) => row.accuracy) ? [{ key: "accuracy", title: "Accuracy" }] : []),
     { key: "shift", title: "a shift of", format: shiftText }, { key: "best_level_beyond", title: "the best level would be", show: levelTitle },
   ]);
   host.append(card(["Why this level? ", options[0].close_call && el("span", { class: "flag" }, "Close call")],
@@ -59,5 +60,5 @@ onPart((host, part, plan) => {
       `. For ${plan.plan}, run `, el("code", {}, `sparefront explain RESULTS --plan ${plan.plan} --part ID`), "."),
     levels.show(options), el("h3", {}, "Break-evens"),
     break_evens.length ? evens.show(break_evens) : el("p", {}, "No price, failure rate or repair cost within a factor of 10 of today's would change the best level."),
-    note(`A day of downtime is priced at ${amount(options[0].price_of_a_day)}. ${data.method}`)));
+    break_evens.some((row) => row.accuracy) && note(data.rough), note(`A day of downtime is priced at ${amount(options[0].price_of_a_day)}. ${data.method}`)));
 });

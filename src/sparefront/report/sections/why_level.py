@@ -26,6 +26,10 @@ METHOD = (
     "(VARI-METRIC), not from the simulation. A break-even changes one value and keeps the others. A close call has "
     "one within 20% of today's value, or a better level than the chosen one: its data is worth checking."
 )
+_ROUGH = (
+    "A rough break-even is scaled from today's figures, without choosing the stock again. "
+    "For the exact one, run: sparefront explain RESULTS --plan NAME --part ID"
+)
 
 
 def _options(options: pl.DataFrame) -> pl.DataFrame:
@@ -53,7 +57,9 @@ def _break_evens(break_evens: pl.DataFrame) -> pl.DataFrame:
     quantity = pl.col("quantity").replace_strict(words, return_dtype=pl.String) + where
     shift = (pl.col("break_even") / pl.col("value").replace(0, None) - 1).alias("shift")
     levels = pl.col("from_level").alias("best_level_today"), pl.col("to_level").alias("best_level_beyond")
-    return break_evens.select("plan", "part", quantity, pl.col("value").alias("today"), "break_even", shift, *levels)
+    accuracy = [pl.when("rough").then(pl.lit("rough")).alias("accuracy")] if break_evens["rough"].any() else []
+    today = pl.col("value").alias("today")
+    return break_evens.select("plan", "part", quantity, today, "break_even", shift, *levels, *accuracy)
 
 
 def level_sheets(study: Study, tables: Mapping[str, pl.DataFrame]) -> list[Sheet]:
@@ -61,7 +67,7 @@ def level_sheets(study: Study, tables: Mapping[str, pl.DataFrame]) -> list[Sheet
     options, break_evens = (tables[name] for name in _TABLES)
     return [
         sheet_of(study, "Why this level", _options(options), [METHOD]),
-        sheet_of(study, "Break-evens", _break_evens(break_evens)),
+        sheet_of(study, "Break-evens", _break_evens(break_evens), [_ROUGH] * break_evens["rough"].any()),
     ]
 
 
@@ -81,7 +87,8 @@ def _data(found: Findings, _: Plans) -> dict[str, Any]:
         }
 
     options, break_evens = _stored(found).values()
-    return {"options": by_plan(_options(options)), "break_evens": by_plan(_break_evens(break_evens)), "method": METHOD}
+    tables = {"options": by_plan(_options(options)), "break_evens": by_plan(_break_evens(break_evens))}
+    return tables | {"method": METHOD, "rough": _ROUGH}
 
 
 SECTION = Section(
