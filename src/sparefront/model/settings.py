@@ -85,9 +85,9 @@ class Settings(_Section):
         json_schema_extra=_TABLES,
     )
     history: HistorySettings = Field(default=HistorySettings(), json_schema_extra=_TABLES)
-    quantity_per: Literal["auto", "parent", "machine"] = Field(
+    quantity_per: Literal["auto", "parent", "machine", "fleet"] = Field(
         default="auto",
-        description="Whether a quantity is for one parent or for a whole machine.",
+        description="Whether a quantity is for one parent, for a whole machine or for the whole fleet.",
         json_schema_extra=_TABLES,
     )
     blank_parent: Literal["auto", "top", "above"] = Field(

@@ -29,7 +29,7 @@ PARTS = (
         "Its own failures a year in the whole fleet. Give this or mtbf_hours.",
         "annual failures, yearly failures, annual demand, annual removals, failures pa, "
         "failures!, failure rate!, removals!, demand!, demands!, demand rate!",
-        guesses="fpmh, fit rate|, afr, annual|annualized|annualised|yearly failure|removal|replacement rate, "
+        guesses="fpmh, fits, fit rate|, afr, annual|annualized|annualised|yearly failure|removal|replacement rate, "
         "predicted|unit|part|basic|observed| failure|fail|removal|replacement|hazard rate!, lambda!, λ!, fr!, "
         "annual|yearly|monthly|weekly usage|consumption|issues|replacements, monthly|weekly demand|failures, "
         "usage!, consumption!, replacements!, jahresbedarf, jahresverbrauch, ausfallrate!, ausfalle!, verbrauch!, "

@@ -56,13 +56,19 @@ def check_rates(study: Study, tables: dict[str, Table]) -> None:
 def _want_of_rates(study: Study, parts: Table) -> str:
     if len(study.tables["periods"]):
         return "The history has no demand for its parts. Give one that has, or a column failures_per_year."
+    return likely_rate(parts) or "Give the parts a column failures_per_year or mtbf_hours, above 0, or give a history."
+
+
+def likely_rate(parts: Table) -> str:
+    """Sentences that name the likeliest header of a missing failure rate and how to read it; empty if none could be."""
     likely = likely_positions(parts.grid, parts.unused, parts.known.columns["failures_per_year"])
     if not likely or RATES & set(parts.headers):
-        return "Give the parts a column failures_per_year or mtbf_hours, above 0, or give a history."
+        return ""
     header = parts.unused[likely[0]]
     others = f" Otherwise it may be {listed((parts.unused[own] for own in likely[1:]), 3)}." if likely[1:] else ""
     return (
-        f"There is no column failures_per_year or mtbf_hours. If {quoted(header)} is the fleet's failures a year, use "
+        f"There is no column failures_per_year or mtbf_hours. If {quoted(header)} is the fleet's failures a year, or a "
+        "rate in the unit that it names, use "
         f"{parts.known.setting('failures_per_year', header)}; if it is the hours between failures, "
         f"{parts.known.setting('mtbf_hours', header)}.{others}"
     )

@@ -51,6 +51,9 @@ def _places(table: Table) -> pl.DataFrame:
 
 def hang_parts(parts: Table, edges: Table, fleet: Table) -> set[str]:
     """Returns the equipment. Other parts without a parent get the implied one, which joins the parts table."""
+    if machines := sorted(set(edges["parent"]) & set(fleet["equipment"]) - {*parts["part"], IMPLIED_EQUIPMENT, None}):
+        parts.frame = pl.concat([parts.frame, pl.DataFrame({"part": machines})], how="diagonal")
+        parts.findings.notes.append(f"{listed(machines)}: no row in {parts.place}, but equipment in {fleet.place}.")
     ids = parts["part"].drop_nulls().to_list()
     unknown = set(edges["parent"]) - {*ids, IMPLIED_EQUIPMENT, None}
     if len(unknown) == 1 and edges["parent"].is_in(list(unknown)).sum() > 1:  # often the machine, which has no row

@@ -6,6 +6,7 @@ from sparefront.errors import InputError
 from sparefront.model.history_settings import HistorySettings
 from sparefront.model.schema import Tables
 from sparefront.model.settings import Settings
+from sparefront.tables.checks.rates import likely_rate
 from sparefront.tables.findings import Findings
 from sparefront.tables.formats.sheet import Sheet
 from sparefront.tables.history.checking import checked_history
@@ -79,6 +80,8 @@ def _without_a_history(parts: Table, has_rates: bool, settings: HistorySettings,
         raise InputError(f"A backtest needs a history, and the study has none. {mend}")
     if settings.in_parts or settings.oldest or settings.newest:
         raise InputError(f"{parts.place}: no columns for periods were found, though the settings ask for them. {mend}")
+    if not has_rates and (likely := likely_rate(parts)):
+        raise InputError(f"{parts.place}: nothing ever fails. {likely} Or give a history of demand. {mend}")
     if not has_rates:
         raise InputError(
             f"{parts.place}: nothing ever fails. Give the parts a column failures_per_year or mtbf_hours, above 0, "

@@ -6,6 +6,7 @@ Each rule reads what is sure and says so, and otherwise warns or asks, with a se
 import polars as pl
 
 from sparefront.model.settings import Settings
+from sparefront.tables.layouts.captions import warn_of_captions
 from sparefront.tables.layouts.hierarchy import read_hierarchy
 from sparefront.tables.layouts.ids import settle_ids
 from sparefront.tables.layouts.listing import Listing
@@ -28,6 +29,8 @@ def read_layouts(tables: dict[str, Table], settings: Settings) -> None:
     read_price_basis(parts)
     warn_of_currencies(parts)
     hourly_rates_to_mtbf(parts)
+    for name in ("parts", "repairs", "lanes"):
+        warn_of_captions(tables[name])
 
     parent_rows = read_hierarchy(tables)
     table, child = (structure, "child") if structure else (parts, "part")
@@ -36,7 +39,8 @@ def read_layouts(tables: dict[str, Table], settings: Settings) -> None:
     listing = Listing.of(table, child, parent_rows)
     matter = quantities_matter(parts)
     find_quantities(listing, matter)
-    make_per_parent(listing, equipment, settings, matter)
+    machines = dict(tables["fleet"].frame.group_by("equipment").agg(pl.col("count").sum()).iter_rows())
+    make_per_parent(listing, machines, settings, matter)
     add_positions(listing, settings, matter)
 
     read_stock_levels(tables, settings.columns.get("current", {}))

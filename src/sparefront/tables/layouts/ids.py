@@ -42,7 +42,8 @@ def settle_ids(tables: dict[str, Table]) -> None:
         read_as(parts, sure[0], "part").adopt(announce=False)
         return
 
-    likely = [n for n, cells in filled.items() if n in known or _could_be_ids(parts.unused[n], cells, len(ids))]
+    alike = [n for n, cells in filled.items() if n in known or _look_like_ids(cells, len(ids))]
+    likely = [n for n in alike if n in known or not _names_other_ids(parts.unused[n])]
     if likely and (is_weak or not is_counted):
         other = parts.unused[likely[0]]
         doubt = f"{seen}. If the ids are in {quoted(other)}, use {parts.known.setting('part', other)}. {keep}"
@@ -51,10 +52,17 @@ def settle_ids(tables: dict[str, Table]) -> None:
             parts.findings.stop_at_faults()
         parts.findings.warnings.append(doubt)
     elif is_weak and not is_counted and pl.Series(ids).is_unique().all():
-        parts.findings.warnings.append(f"{seen}, but is read as part. If they are not ids, add a column part. {keep}")
+        mend = "If they are not ids, add a column part."
+        if alike:
+            other = parts.unused[alike[0]]
+            mend = f"If the ids are in {quoted(other)}, use {parts.known.setting('part', other)}."
+        parts.findings.warnings.append(f"{seen}, but is read as part. {mend} {keep}")
 
 
-def _could_be_ids(header: str, cells: set[str | None], rows: int) -> bool:
-    if vocabulary.OTHER_SUBJECT.fits(header) or vocabulary.STORES.fits(header) or vocabulary.OTHER_PART.fits(header):
-        return False
+def _names_other_ids(header: str) -> bool:
+    """Drawings, bins and sellers' numbers look like ids too."""
+    return any(hint.fits(header) for hint in (vocabulary.OTHER_SUBJECT, vocabulary.STORES, vocabulary.OTHER_PART))
+
+
+def _look_like_ids(cells: set[str | None], rows: int) -> bool:
     return 2 * len(cells) > rows and sum(bool(_ID.fullmatch(cell or "")) for cell in cells) >= 0.8 * len(cells)

@@ -1,5 +1,6 @@
 """A column of parents: under an unknown header, by line number or name, or left blank for "as above"."""
 
+import re
 from collections import Counter
 
 import polars as pl
@@ -18,7 +19,7 @@ _TOPS = [*PLACEHOLDERS, "0", "top", "root"]
 _parent = pl.col("parent")
 
 
-def clean_parents(parts: Table) -> None:
+def clean_parents(parts: Table, equipment: set[str]) -> None:
     """Blanks the dashes, and makes ids of parents that are given by their line number or their name."""
     if "parent" not in parts.headers:
         return
@@ -36,49 +37,96 @@ def clean_parents(parts: Table) -> None:
             f"{parts.place}: {quoted(parts.headers['parent'])} names each row's parent by its "
             f"{quoted(parts.grid.header[key])}."
         )
+    elif longer := {cell: own for cell in stated - ids if (own := _id_within(cell, ids))}:
+        parts.frame = parts.frame.with_columns(_parent.replace(longer))
+        cell, own = min(longer.items())
+        parts.findings.assume(f"{parts.place}: a parent such as {quoted(cell)} is read as {quoted(own)}.")
+    if not parts["parent"].null_count():
+        _find_the_top(parts, ids | equipment | {IMPLIED_EQUIPMENT})
 
 
-def _key_column(parts: Table, values: set[str | None], skipped: int) -> int | None:
-    """The column, other than the ids, in which each of the values marks one row."""
-    for position in [*parts.unused, *([parts.positions["name"]] if "name" in parts.positions else [])]:
+def _id_within(cell: str, ids: set[str | None]) -> str | None:
+    """The id in "KA-10 Winch", or at the end of the path "KA-10/KA-11"."""
+    steps, (first, *name) = re.split(r" *[/\\>|] *", cell), cell.split()
+    if len(steps) > 1 and ids.issuperset(steps):
+        return steps[-1]
+    return first if first in ids and re.search(r"[^\W\d]{3}", "".join(name)) else None
+
+
+def _find_the_top(parts: Table, known: set[str | None]) -> None:
+    """Where every row has a parent, those at the top name themselves, or a machine that has no row."""
+    header, unknown = quoted(parts.headers["parent"]), set(parts["parent"]) - known
+    is_top = _parent == pl.col("part")
+    if not unknown and parts.frame.select(is_top.any()).item():
+        said = f"a row that names itself in {header} is read as having no parent"
+    elif len(unknown) == 1 and not set(parts["parent"]) & (known - set(parts["part"])):
+        is_top = _parent.is_in(list(unknown))
+        said = f"{quoted(unknown.pop())} in {header} has no row and holds everything, so it is read as the machine"
+    else:
+        return
+    parts.frame = parts.frame.with_columns(parent=pl.when(~is_top).then(_parent))
+    parts.findings.assume(f"{parts.place}: {said}.")
+
+
+def _key_column(parts: Table, values: set[str | None], skipped: int, is_any: bool = True) -> int | None:
+    """The column, other than the ids, in which each of the values marks one row. Unless `is_any`, only names do."""
+    names = [parts.positions["name"]] if "name" in parts.positions else []
+    for position in [*parts.unused, *names] if is_any else names:
         counts = Counter(parts.grid.texts(position))
         if position != skipped and all(counts[value] == 1 for value in values):
             return position
     return None
 
 
-def find_parent_column(parts: Table) -> bool:
-    """Reads or questions an unused column that holds other rows' ids. Returns whether it was read."""
+def find_parent_column(parts: Table, equipment: set[str]) -> bool:
+    """Reads or questions an unused column that names other rows. Returns whether it was read."""
     ids = parts["part"].to_list()
-    known = {*ids, IMPLIED_EQUIPMENT}
+    known, no_parent = {*ids, *equipment, IMPLIED_EQUIPMENT}, {*_TOPS, *_DITTOS}
     for position, header in list(parts.unused.items()) if "parent" not in parts.known.named else ():
+        if vocabulary.OTHER_PART.fits(header):
+            continue
         cells = [
-            cell if cell in known or str(cell).lower() not in _TOPS + _DITTOS else None
-            for cell in parts.grid.texts(position)
+            cell if cell in known or str(cell).lower() not in no_parent else None for cell in parts.grid.texts(position)
         ]
-        stated = [(cell, own) for cell, own in zip(cells, ids, strict=True) if cell]
-        if not stated or vocabulary.OTHER_PART.fits(header):
-            continue
-        others = [cell for cell, own in stated if cell in known and cell != own]
-        is_hinted = vocabulary.PARENT.fits(header)
-        by_key = is_hinted and not others and _key_column(parts, set(cells) - {None}, position) is not None
-        if by_key and len(stated) == len(ids):  # some row must be at the top
-            continue
-        if is_hinted and (by_key or len(others) == len(stated)):
+        is_hinted, is_other, keys = vocabulary.PARENT.fits(header), vocabulary.OTHER_SUBJECT.fits(header), ids
+        if known.isdisjoint(cells) and any(cells) and None in cells:  # some row must be at the top
+            key = _key_column(parts, set(cells) - {None}, position, is_hinted and not is_other)
+            keys = ids if key is None else parts.grid.texts(key)
+        rows = known if keys is ids else set(keys)
+        stated = [cell for cell, own in zip(cells, keys, strict=True) if cell and cell != own]
+        others = [cell for cell in stated if cell in rows or (is_hinted and _id_within(cell, rows))]
+        outside = set(stated) - set(others)
+        is_whole = not outside or (len(outside) == 1 and None not in cells)  # the machine may have no row
+        if is_hinted and others and is_whole:
             parts.findings.assume(
-                f"{parts.place}: {quoted(header)} holds other rows' ids, and is read as parent. "
+                f"{parts.place}: {quoted(header)} names other rows, and is read as parent. "
                 f"If the list is flat, use {parts.known.setting('parent', '')}."
             )
             read_as(parts, position, "parent").adopt(announce=False)
-            clean_parents(parts)
+            clean_parents(parts, equipment)
             return True
         is_small = all(cell.isdigit() and len(cell) < 5 for cell in others)  # any count would match such ids
-        is_other = vocabulary.OTHER_SUBJECT.fits(header) or (is_small and len(stated) == len(ids))
-        if others and (is_hinted or (2 * len(others) >= len(stated) and not is_other and not _has_cycle(cells, ids))):
+        is_plain = is_whole and len(others) > 1 and not is_small
+        is_other = (is_small and None not in cells) or (is_other and not is_plain)
+        is_likely = (is_plain or 2 * len(others) >= len(stated)) and not is_other and not _has_cycle(cells, keys)
+        if keys is not ids:  # a kind of part may well be called like one of the parts
+            is_likely &= is_plain and len(stated) == sum(map(bool, cells))
+        seen = f"{parts.grid.place}: {quoted(header)} names other rows"
+        flat = parts.known.setting("parent", "")
+        if others and (is_hinted or is_likely):
             parts.findings.warnings.append(
-                f"{parts.grid.place}: {quoted(header)} holds other rows' ids ({listed(dict.fromkeys(others), 3)}), but "
-                f"the list is read as flat. If each is the assembly that holds its row's part, use "
-                f"{parts.known.setting('parent', header)}; if not, {parts.known.setting('parent', '')}."
+                f"{seen} ({listed(dict.fromkeys(others), 3)}), but the list is read as flat. If each is the parent "
+                f"that holds its row's part, use {parts.known.setting('parent', header)}; if not, {flat}."
+            )
+        elif (
+            stated
+            and not is_other
+            and all(known.issuperset(re.split(" *[,;] *", cell)) for cell in outside)
+            and outside
+        ):
+            parts.findings.warnings.append(
+                f"{seen} ({listed(stated, 2)}), but the list is read as flat. If they are the parts inside each, give "
+                f"them a column parent, or a structure table; if not, use {flat}."
             )
     return False
 

@@ -29,18 +29,21 @@ def read_price_basis(parts: Table) -> None:
 
 def _find_price_basis(parts: Table) -> None:
     price = quoted(parts.headers["unit_price"])
+    if measures.price_basis(parts.headings["unit_price"].unit) > 1:
+        return
     is_per_unit = "per" in parts.headings["unit_price"].unit
     for position, header in list(parts.unused.items()):
         cells = parts.grid.distinct(position)
         counts = set(map(units_priced, cells))
         follows_price = position == parts.positions["unit_price"] + 1
         is_hinted = vocabulary.PRICE_BASIS.fits(header)
-        says_per = any(measures.words(cell)[:1] == ["per"] for cell in cells)
+        says_per = any("per" in measures.words(cell)[:2] and units_priced(cell) for cell in cells)
         is_number = any(letter.isdigit() for cell in cells for letter in cell)
-        if not counts - {1, None} or is_per_unit:
+        if not counts - {1, None}:
             continue
         # A bare "Per" that stands elsewhere, with small numbers, is more likely the quantity per assembly.
-        if None not in counts and ((is_hinted and (follows_price or is_price_basis(cells))) or says_per):
+        is_sure = says_per or (is_hinted and (follows_price or is_price_basis(cells)))
+        if is_sure and None not in counts and not is_per_unit:
             parts.findings.assume(
                 f"{parts.place}: {quoted(header)} is read as the number of units that {price} is for "
                 f"({listed(cells, 4)}). If each price is for one unit, use {parts.known.setting('price_per', '')}."
@@ -50,14 +53,27 @@ def _find_price_basis(parts: Table) -> None:
         is_other = (
             vocabulary.STORES.fits(header) or vocabulary.OTHER_SUBJECT.fits(header) or vocabulary.QUANTITY.fits(header)
         )
+        is_of_price = vocabulary.MONEY.fits(header) or (
+            vocabulary.QUANTITY.fits(header) and not vocabulary.STORES.fits(header)
+        )
         is_round = is_price_basis(cells) and is_number and max(count or 0 for count in counts) >= 100
-        is_pack = vocabulary.PACK.fits(header) and None not in counts and is_number
-        if is_hinted or (is_round and (follows_price or not is_other)) or (is_pack and follows_price):
+        is_pack = None not in counts and _are_packs(header, cells, is_other)
+        is_likely = is_round and (follows_price or is_of_price or not is_other)
+        if is_sure or (is_hinted and header.lower() != "per") or is_likely or (is_pack and follows_price):
             parts.findings.warnings.append(
                 f"{parts.grid.place}: {quoted(header)} looks like the number of units that {price} is for "
                 f"({listed(cells, 4)}), but each price is read as one unit's. If it is that number, use "
                 f"{parts.known.setting('price_per', header)}; if not, {parts.known.setting('price_per', '')}."
             )
+
+
+def _are_packs(header: str, cells: list[str], is_other: bool) -> bool:
+    """Whether the cells could be sizes such as 1, 25 and 50; or EA and C, for a hundred. M alone is a metre."""
+    counts = {units_priced(cell) or 1 for cell in cells}
+    if not any(letter.isdigit() for cell in cells for letter in cell):
+        return {1, 100} <= counts
+    is_usual = 1 in counts and all(count == 1 or (count >= 10 and not (count % 5 and count % 12)) for count in counts)
+    return vocabulary.PACK.fits(header) or (is_usual and not is_other)
 
 
 def warn_of_currencies(parts: Table) -> None:

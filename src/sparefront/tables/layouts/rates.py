@@ -6,10 +6,14 @@ from collections import defaultdict
 import polars as pl
 
 from sparefront.tables.findings import quoted
+from sparefront.tables.reading import vocabulary
+from sparefront.tables.reading.headers import Claim
+from sparefront.tables.reading.measures import words
 from sparefront.tables.reading.numbers import scaled
 from sparefront.tables.table import Table
 
 _rate = pl.col("failures_per_year")
+_PERIODS = {"year": 1, "quarter": 4, "month": 12, "week": 365 / 7, "day": 365}  # in a year
 
 
 def quantities_matter(parts: Table) -> bool:
@@ -38,6 +42,7 @@ def rates_to_fleet(parts: Table, edges: Table, fleet: Table) -> None:
     """Multiplies a rate for one machine or unit by the number of those. The part graph must be free of faults."""
     rate = parts.rate
     if rate is None or rate.holder == "fleet":
+        _doubt_fleet_rate(parts, fleet)
         return
     header = parts.headers["failures_per_year"]
     if not fleet or (rate.by_hour and "hours_per_year" not in fleet.headers):
@@ -73,6 +78,23 @@ def rates_to_fleet(parts: Table, edges: Table, fleet: Table) -> None:
     else:
         parts.findings.assume(said)
     parts.rate = None
+
+
+def _doubt_fleet_rate(parts: Table, fleet: Table) -> None:
+    """To a reliability engineer an "Annual failure rate" is that of one unit."""
+    heading = parts.headings.get("failures_per_year")
+    if not (parts.rate and heading and heading.claim == Claim.GUESSED and fleet["count"].sum() > 1):
+        return
+    if vocabulary.RATE.fits(heading.text) and not {"fleet", "total"} & set(words(heading.text)):
+        period = f"per {min(_PERIODS, key=lambda own: abs(_PERIODS[own] - (heading.factor or 1)))}"
+        unit, machine = (f"{heading.text} (per {holder} {period})" for holder in ("unit", "machine"))
+        for_unit, for_machine, for_fleet = (
+            parts.known.setting("failures_per_year", text) for text in (unit, machine, heading.text)
+        )
+        parts.findings.warnings.append(
+            f"{parts.grid.place}: {quoted(heading.text)} is read as the whole fleet's failures. If it is one fitted "
+            f"unit's, use {for_unit}; if one machine's, {for_machine}; if the fleet's, {for_fleet}."
+        )
 
 
 def _units_fitted(edges: Table, equipment: set[str]) -> dict[str, dict[str, float]]:

@@ -13,10 +13,11 @@ from sparefront.tables.reading.shapes import OUTLINE, Cells
 Form = Literal["depth", "marked depth", "outline", "code", "indentation"]
 
 _MARKS = r"[.*+>_·•\-–— ]"
-_DEPTH = re.compile(rf"({_MARKS}*|(?:level|lvl|l) ?)([0-9]{{1,9}})(?:[.,]0+|\.*)", re.IGNORECASE)
+_DEPTH = re.compile(rf"(?i)({_MARKS}*|(?:level|lvl|lv|l|stufe|niveau|nivel) ?)([0-9]{{1,9}})(?:[.,]0+|\.*)")
+RANKS = {"lru": 1, "sru": 2, "ssru": 3}  # the kinds of unit that name a depth
 _SEPARATORS = r"[./\\>|:_ -]"
 _INDENT = re.compile(r"[\s\u200b]*")
-_DRAWN_INDENT = re.compile(r"[\s.·•>|+*_\-–—─-╿]*")
+_DRAWN_INDENT = re.compile(r"[\s.·•>|+*_\-–—─-╿↳→]*")
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,8 @@ def tree_of(cells: Cells) -> Tree:
 def depth_of(cell: str | None) -> int | None:
     if number := _DEPTH.fullmatch(cell or ""):
         return int(number[2])
+    if cell and cell.lower() in RANKS:
+        return RANKS[cell.lower()]
     return ord(cell.upper()) - ord("A") if cell and re.fullmatch("[A-Za-z]", cell) else None
 
 
@@ -128,7 +131,7 @@ def _by_code(cells: Cells) -> Tree:
     """A row belongs to the row whose code is the longest start of its own: A01 holds A0104, and P-1 holds P-1-2."""
     codes = [(cell or "")[:200] for cell in cells]
     if len({len(code) for code in codes}) == 1:  # filled up with zeros, as work unit codes are
-        codes = [code.rstrip("0") for code in codes]
+        codes = [re.sub(f"({_SEPARATORS}0+)+$" if re.search(_SEPARATORS, code) else "0+$", "", code) for code in codes]
     rows = {code: row for row, code in enumerate(codes) if code}
     unreadable = [row for row, code in enumerate(codes) if rows.get(code) != row]
 

@@ -1,5 +1,7 @@
 """From the cells under a header to ids and numbers, a column at a time."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from sparefront.model.columns import Column
@@ -9,7 +11,7 @@ from sparefront.tables.reading import measures, numbers
 from sparefront.tables.reading.grid import Grid
 from sparefront.tables.reading.headers import Heading
 from sparefront.tables.reading.numbers import Mark
-from sparefront.tables.reading.rate_units import rate_unit
+from sparefront.tables.reading.rate_units import RateUnit, rate_unit
 from sparefront.tables.table import Table
 
 PLACEHOLDERS = ["-", "--", "–", "—", "n/a", "n.a.", "na", "null", "none", "nan"]
@@ -241,7 +243,13 @@ def _rate_factors(
     own = heading.rate
     holder = ["per", own.holder] if own and own.holder != "fleet" and not own.by_hour else []
     rates = {unit: (holder and rate_unit(holder + said)) or rate_unit(said) for unit, said in units.items()}
-    known = {unit: rate if rate.is_stated else own for unit, rate in rates.items() if rate and not rate.other_words}
+
+    def completed(rate: RateUnit) -> RateUnit | None:
+        if rate.is_stated:
+            return rate
+        return own and (own if rate.holder == "fleet" or rate.odd_holder else replace(own, holder=rate.holder))
+
+    known = {unit: completed(rate) for unit, rate in rates.items() if rate and not rate.other_words}
     if stated := [rate for rate in known.values() if rate and rate.is_stated]:
         table.rate = first = stated[0]
         others = [unit for unit, rate in known.items() if rate and rate.basis != first.basis]

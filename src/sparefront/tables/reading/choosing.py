@@ -1,6 +1,7 @@
 """Which of a table's columns to read, where headers compete, are missing or only look like known ones."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from sparefront.model.columns import Column
 from sparefront.tables.findings import Findings, is_misspelling, listed, nearest, quoted
@@ -20,7 +21,7 @@ _UNIT_CHOICES = {
     "hours a year": {"hours a year": "per year", "hours a month": "per month"},
     "fraction": {"percentages": "%"},
 }
-_TIME_CHOICES = {"hours": "hours", "days": "days"}
+_TIME_CHOICES = {"hours": "hours", "days": "days", "weeks": "weeks"}
 
 
 def choose_columns(
@@ -86,9 +87,13 @@ def unit_fault(grid: Grid, position: int, heading: Heading, headers: Headers) ->
             return (
                 f"the header {quoted(text)} is a time, not a rate. Use {headers.setting('mtbf_hours', text)} instead."
             )
+        is_convertible = not measures.NO_FIXED_TIME.search(" ".join(words(f"{text} {under}")))
+        mends = _unit_mends(heading, headers) if is_convertible and column.kind in ("days", "hours", "a year") else ""
         return (
             f"the header {quoted(text)}{under} has no unit that is known for {column.name}. Convert the column to one "
             f"of these, and give that in brackets: {measures.EXAMPLES[column.kind]}."
+            + f" If it is in one of them already, use: {mends}."
+            * bool(mends)
         )
     formats = grid.beside(grid.sheet.formats, position)
     has_units = position in grid.unit_columns or (formats is not None and formats.is_not_null().any())
@@ -97,15 +102,19 @@ def unit_fault(grid: Grid, position: int, heading: Heading, headers: Headers) ->
         and not has_units
         and not grid.column(position).str.contains(r"\d *[\p{L}%/]{1,2}(\D|$)").any()
     ):
-        choices = _UNIT_CHOICES.get(column.kind, _TIME_CHOICES)
-        mends = [f"for {what}, {headers.setting(column.name, f'{text} ({unit})')}" for what, unit in choices.items()]
-        if heading.claim == Claim.NAMED:
-            mends = [f"{mend} in place of the one that names it" for mend in mends[:1]] + mends[1:]
         return (
             f"the header {quoted(text)} does not say its unit. Add that in brackets ({measures.EXAMPLES[column.kind]}),"
-            f" or use: {'; '.join(mends)}."
+            f" or use: {_unit_mends(heading, headers)}."
         )
     return None
+
+
+def _unit_mends(heading: Heading, headers: Headers) -> str:
+    """For each likely unit, the setting that states it."""
+    name, choices = heading.column.name, _UNIT_CHOICES.get(heading.column.kind, _TIME_CHOICES)
+    mends = [f"for {what}, {headers.setting(name, f'{heading.text} ({unit})')}" for what, unit in choices.items()]
+    mends[0] += " in place of the one that names it" * (heading.claim == Claim.NAMED)
+    return "; ".join(mends)
 
 
 def account_for_headers(
@@ -145,6 +154,8 @@ def likely_positions(grid: Grid, unused: dict[int, str], column: Column) -> list
         is_timed = vocabulary.TIME.fits(text) or any(word in measures.HOURS for word in words(text))
         is_other = vocabulary.OTHER_SUBJECT.fits(text) or vocabulary.STORES.fits(text)
         is_money = vocabulary.MONEY.fits(text) or bool(measures.currency(words(text)))
+        if column.kind == "a year":
+            return not (vocabulary.RATE.fits(text) or vocabulary.FAILURES.fits(text)), is_money, is_other, not is_timed
         return is_timed != (column.kind in ("days", "hours")), is_money != (column.kind == "money"), is_other
 
     return sorted(filter(fits, unused), key=likeness)
@@ -156,15 +167,26 @@ def likely_column(grid: Grid, unused: dict[int, str], name: str, headers: Header
     if not texts:
         return ""
     column = headers.columns[name]
-    unit = f", in {column.kind} or the unit that its header names" if column.kind in ("days", "hours") else ""
     others = f" Otherwise it may be {listed(texts[1:], 3)}." if texts[1:] else ""
+    unit = ""
+    if column.kind in ("days", "hours") and (named := Headers(headers.table, {name: texts[0]}).heading(texts[0])):
+        if named.factor is None:
+            mends = _unit_mends(replace(named, claim=Claim.GUESSED), headers)
+            return f"If it is {quoted(texts[0])}, use: {mends}.{others}"
+        unit = f", in {' '.join(named.unit) or column.kind}"
     return f"If it is {quoted(texts[0])}{unit}, use {headers.setting(column.name, texts[0])}.{others}"
+
+
+def _has_siblings(grid: Grid, said: list[str]) -> bool:
+    return sum(words(text or "")[:-1] == said[:-1] for text in grid.header) > 1
 
 
 def _suspect(grid: Grid, position: int, found: set[str], headers: Headers, findings: Findings) -> str | None:
     """Refuses an unknown header that is nearly that of a missing column, and returns the column's name."""
     text = grid.header[position] or ""
     all_words, has_numbers = words(text), bool(grid.column(position).head(200).str.contains(r"^\W?\d").any())
+    if all_words[-1:] and all_words[-1].isdigit() and _has_siblings(grid, all_words):  # Level 1, Level 2
+        return None
     missing = {
         letters: name
         for letters, name in (headers.names(True) | headers.names(False)).items()

@@ -27,6 +27,7 @@ class Grid:
     units: dict[int, str] = field(default_factory=dict)  # by position, from a row of units
     unit_columns: dict[int, int] = field(default_factory=dict)  # by position, the position of its cells' units
     doubts: dict[int, str] = field(default_factory=dict)  # by position, a warning in case the column stays unused
+    captions: list[str] = field(default_factory=list)  # the cells above the header
 
     @classmethod
     def empty(cls) -> "Grid":
@@ -95,6 +96,7 @@ def find_grid(sheet: Sheet, headers: Headers, findings: Findings) -> Grid | None
     # Printouts repeat the header on each page.
     below = body.filter(pl.col("row") > number, ~_repeats(header))
     grid = Grid(sheet, f"{sheet.place}, row {number}", header, below)
+    grid.captions = [cell for above, *row in top if above < number for cell in row if cell]
     for row_number, *row in [*below.head(1).rows(), *(row for row in top if row[0] == number - 1)]:
         if units := _units(row, header, headers, is_above=row_number < number):
             is_bare = pl.all_horizontal(True, *(pl.col(str(n)).is_null() for n, text in enumerate(row) if not text))

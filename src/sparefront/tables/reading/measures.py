@@ -14,7 +14,7 @@ _PERIODS = (  # hours, English words, other languages' words
     (
         7 * HOURS_A_DAY,
         "w wk wks week weeks weekly",
-        "woche wochen semaine semaines semana semanas settimana settimane weken veckor 周 週",
+        "woche wochen wch semaine semaines semana semanas settimana settimane weken veckor 周 週",
     ),
     (
         HOURS_A_YEAR / 12,
@@ -39,11 +39,14 @@ NO_FIXED_TIME = re.compile(
 _SIGNS = {"£": "GBP", "€": "EUR", "euro": "EUR", "euros": "EUR", "$": "$", "¥": "¥", "₹": "INR", "zł": "PLN"}
 _CODES = "usd cad aud nzd sgd gbp eur chf sek nok dkk pln czk huf jpy cny inr krw brl zar aed ils kr"
 _CURRENCIES = _SIGNS | {code: code.upper() for code in _CODES.split()}
-_SCALES = {"k": 1e3, "thousand": 1e3, "thousands": 1e3, "000": 1e3, "m": 1e6, "million": 1e6, "millions": 1e6}
+_SCALES = dict.fromkeys(("k", "thousand", "thousands", "000", "tsd", "tausend", "milliers"), 1e3)
+_SCALES |= dict.fromkeys(("m", "million", "millions", "mio"), 1e6) | dict.fromkeys(("cent", "cents", "pence"), 0.01)
 _FILLERS = re.compile(
     r"\b(in|en|each|ea|calendar|operating|flying|flight|(per )?(units?|items?|pieces?|pcs|pc|stk|stuck))\b"
 )
-_PRICE_BASIS = re.compile(r"\bper (10+|hundred|thousand)\b")
+_BASES = {"hundred": 100, "c": 100, "thousand": 1000, "dozen": 12}
+_PRICE_BASIS = re.compile(rf"\b(?:per|les) (10+|[1-9][0-9]{{0,2}}|{'|'.join(_BASES)})\b(?! (\d|({'|'.join(HOURS)})\b))")
+_GLUED = re.compile(r"\w{2,}?(weeks|wks|wochen|weken|months|monate|hours|hrs|stunden)")  # Lieferwochen
 
 EXAMPLES = {
     "days": "hours, days, weeks, months or years",
@@ -75,6 +78,7 @@ def phrase(unit: Sequence[str]) -> str:
     """The words as one text, with one spelling of "per", "per year" and 1,000."""
     text = re.sub(r"\b(pro|par|por|je)\b", "per", " ".join(unit).replace("000 s", "000"))
     text = re.sub(r"(?<=\d) (?=000\b)", "", re.sub(r"\b(p|per) a$", "per year", text))
+    text = re.sub(r"\b(hour|day|week|month|year|tag|woche|monat|jour|semaine) [sne]\b", r"\1", text)  # WEEK(S)
     return re.sub(r"\bp a\b", "per year", text)
 
 
@@ -95,7 +99,7 @@ def mentions_time(unit: Sequence[str]) -> bool:
 def price_basis(unit: Sequence[str]) -> float:
     """The number of units in "per 100"; 1 if the words have none."""
     found = _PRICE_BASIS.search(phrase(unit))
-    return float({"hundred": 100, "thousand": 1000}.get(found[1], found[1])) if found else 1
+    return float(_BASES.get(found[1], found[1])) if found else 1
 
 
 def is_stated(measure: str, unit: Sequence[str]) -> bool:
@@ -110,6 +114,7 @@ def factor(measure: str, unit: Sequence[str]) -> float | None:
     """What to multiply by, or None if the words are no unit of that measure. Failure rates are in `rate_units`."""
     text = re.sub(r"\b(us|ca?|au?|nz) \$", "$", phrase(unit))
     text = re.sub(r"\b[kt](eur|usd|gbp|chf)\b", r"k \1", re.sub(r"\bk(h|hrs?)\b", r"k \1", text))
+    text = re.sub(r"\bx 1000\b|(?<=\bin )1000\b", "k", re.sub(r"\b(thousands|millions) of\b", r"\1", text))
     scale = 1.0
     if measure == "money":
         scale, text = 1 / price_basis(unit), _PRICE_BASIS.sub("", text)
@@ -117,8 +122,12 @@ def factor(measure: str, unit: Sequence[str]) -> float | None:
     if measure.startswith("money"):
         size = next((_SCALES[word] for word in unit if word in _SCALES), 1)
         scale, unit = scale * size, [word for word in unit if word not in _CURRENCIES and _SCALES.get(word) != size]
-    if measure == "hours" and len(unit) == 2 and unit[0] in ("k", "1000", "thousand"):
-        scale, unit = 1000, unit[1:]
+    if measure == "hours" and len(unit) == 2 and (size := (_SCALES | {"1000": 1e3}).get(unit[0], 0)) > 1:
+        scale, unit = size, unit[1:]
+    if measure in ("days", "hours") and len(unit) == 2 and unit[0] == "per" and unit[1].endswith("s"):  # time/weeks
+        unit = unit[1:]
+    if measure == "count" and len(unit) == 1 and unit[0] in ("x", "st", "off", "pce", "pz", "szt", "nos", "个", "個"):
+        return 1
     if measure == "hours a year" and unit and HOURS.get(unit[0]) == 1:
         unit = unit[1:]
     if not unit:
@@ -144,7 +153,9 @@ def unit_within(measure: str, header: Sequence[str]) -> tuple[str, ...]:
         return ("%",) if "%" in header else ()
     if measure == "money":
         basis = ("per", f"{price_basis(header):.0f}") if price_basis(header) > 1 else ()
-        return (*(word for word in header if word in _CURRENCIES), *basis)
+        scales = [word for word in header if word in _SCALES and len(word) > 2 and not word.isdigit()]
+        return (*(word for word in header if word in _CURRENCIES), *scales[:1], *basis)
+    header = [glued[1] if (glued := _GLUED.fullmatch(word)) else word for word in header]
     # Inside a header, a short word more likely means something else: "Min lead time".
     times = [word for word in header if word in HOURS and (word == header[-1] or (len(word) > 2 and word != "min"))]
     times = [word for word in times if factor(measure, [word]) and (measure != "hours a year" or HOURS[word] > 1)]

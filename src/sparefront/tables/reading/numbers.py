@@ -8,18 +8,21 @@ import polars as pl
 Mark = Literal["point", "comma"]  # the decimal mark
 
 _PIECES = (
-    r"^(?<sign>[+-]?) ?(?<before>[A-Za-z]{0,2}[£$€¥₹]|[A-Z]{3} ?|kr\.? )? ?(?<inner_sign>-?)"
+    r"^(?<sign>[+-]?) ?(?<before>[A-Za-z]{0,2}[£$€¥₹]|[A-Z]{3} ?|kr\.? |x)? ?(?<inner_sign>-?)"
     r"(?<digits>[.,]?[0-9](?:[0-9., ]*[0-9.,])?(?:[eE][+-]?[0-9]+)?) ?"
     r"(?<after>[\p{L}%£$€¥₹/][^0-9]*|"
     r"([\p{L}%£$€¥₹][^0-9]*(/|per ) ?|per |/ ?)10[0-9,^]* ?\p{L}[^0-9]*|[^0-9]*per 10+)?$"
 )
 # Full-width digits and signs, as East Asian keyboards type them. NFKC would also make 102 of 10².
-_NARROW = {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)} | {"−": "-", "￥": "¥", "￡": "£"}
+_NARROW = {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)} | {"−": "-", "￥": "¥", "￡": "£", "×": "x"}
 _GROUPED = r"^([0-9]*|[1-9][0-9]{0,2}((G[0-9]{3})+|( [0-9]{3})+)|[1-9][0-9]?(G[0-9]{2})+G[0-9]{3})(D[0-9]*)?([eE].*)?$"
 
 
 def readings(text: pl.Series) -> pl.DataFrame:
     """Each cell's value with a decimal `point` and with a decimal `comma`, null if it has none, and its `unit`."""
+    if text.str.contains(r"^[0-9]{1,15}$").all():  # most columns, and many times faster
+        whole = text.cast(pl.Float64)
+        return pl.DataFrame({"point": whole, "comma": whole, "unit": text.clear(len(text))})
     plain = text.str.replace_all(r"[\s'’]+", " ").str.replace_many(_NARROW)
     pieces = plain.str.extract_groups(_PIECES).struct.unnest()
 

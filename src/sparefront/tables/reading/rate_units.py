@@ -14,6 +14,7 @@ _SHORT_FORMS = {
     r"\b(fpmh|fpmoh|fpmhrs|pmh)\b|\bper (mh|mhrs?)\b": "per 1000000 hours",
     r"\bfits?\b": "per 1000000000 hours",
     r"\bfpkh\b|\bper k(h|hrs?|fh)\b": "per 1000 hours",
+    r"\bppm(?= per h)": "e6",
     r"\bafr\b": "per unit per year",
     r"\bjahres(bedarf|verbrauch)\b": "demand per year",
     r"\ba per c\b": "aircraft",
@@ -22,7 +23,7 @@ _SHORT_FORMS = {
     r"\b(one |1 )?billion\b": "1000000000",
     r"\b(one |1 )?thousand\b|(?<=per )(1 )?k\b": "1000",
     r"\b(calendar|operating|operational|operation|op|running|flying|flight|installed|fitted)\b": "",
-    r"\b(each|one|single|an?)(?= \w)": "per",
+    r"\b(each|one|single|a|(?<!per )an)(?= \w)": "per",
 }
 _UNITS = {"unit", "component", "position", "einheit", "unite", "unidad"}
 _ITEMS = {"item", "part", "piece", "sku", "stuck", "teil"}  # one fitted unit if it fails, the whole line if demanded
@@ -34,7 +35,7 @@ _MACHINE_WORDS = (
 _MACHINES = set(_MACHINE_WORDS.split())
 _NO_HOLDERS = {"site", "base", "location", "plant", "store", "period", "shift", "order", "failure", "standort"}
 _NOISE_WORDS = "failure failures fails f removals demand demands events units pcs pieces items stk ea each no 1 in of "
-_NOISE = set((_NOISE_WORDS + "the for whole all total fleet fleetwide rate").split())
+_NOISE = set((_NOISE_WORDS + "the for whole all total fleet fleetwide rate and und et al last past").split())
 
 
 @dataclass(frozen=True)

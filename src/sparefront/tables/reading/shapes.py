@@ -3,12 +3,15 @@
 import re
 from collections.abc import Sequence
 
-from sparefront.tables.reading.measures import phrase, words
+from sparefront.tables.reading.measures import currency, phrase, words
 
 Cells = Sequence[str | None]
 
 OUTLINE = re.compile(r"[0-9]{1,4}([.,][0-9]{1,4})*\.?")
-_BASIS = re.compile(r"(?:per )?([0-9]{1,6})?(?: 0{1,3})? ?(?:ea|each|pcs?|pieces?|units?|st|stk|stuck)?")
+_PACK = "(?:box|bx|pack|pk|pkg|bag|case|set) (?:of |per )?(?=[0-9])"
+_BASIS = re.compile(
+    rf"(?:per )?(?:{_PACK})?([0-9]{{1,6}})?(?: 0{{1,3}})? ?(?:ea|each|pcs?|pieces?|units?|st|stk|stuck)?"
+)
 _BASIS_WORDS = {"e": 1, "c": 100, "hundred": 100, "m": 1000, "thousand": 1000, "dozen": 12, "dz": 12}
 
 
@@ -27,7 +30,10 @@ def line_step(cells: Cells) -> int | None:
             runs_on = sum(after - before == step for before, after in zip(values, values[1:], strict=False))
             if step > 1 or runs_on >= 0.6 * (len(values) - 1):
                 return step
-    return None
+    # Lines that were put in or taken out later leave gaps, but the numbers still rise in tens.
+    in_tens = sum(value % 10 == 0 for value in values) >= 0.75 * len(values)
+    is_rising = values == sorted(set(values)) and values[-1] <= 30 * len(values)
+    return 10 if values[0] == 10 and in_tens and is_rising else None
 
 
 def is_line_numbers(cells: Cells) -> bool:
@@ -43,8 +49,9 @@ def is_line_numbers(cells: Cells) -> bool:
 
 
 def units_priced(cell: str) -> int | None:
-    """The number of units in a price basis: 100, per 100, 1,000 EA, each, C or M."""
-    text = phrase(words(cell))
+    """The number of units in a price basis: 100, per 100, EUR/100 pc, 1,000 EA, each, C or M."""
+    said = words(cell)
+    text = phrase(said[1:] if currency(said[:1]) and said[1:] else said)
     found = _BASIS.fullmatch(text)
     return (int(found[1] or 1) or None) if found else _BASIS_WORDS.get(text.removeprefix("per "))
 
