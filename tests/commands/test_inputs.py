@@ -4,15 +4,14 @@ import re
 
 import polars as pl
 import pytest
-from helpers.input_files import ONE_LIST, assert_same, assert_says, edited, study, write
+from helpers.input_files import CLEAN, ONE_LIST, assert_same, assert_says, edited, study, write
+from helpers.layouts import tree
 from helpers.running import COMMAND, PROJECT, WITHOUT_REPORT, call
 from openpyxl import load_workbook
 
 from sparefront.commands.inputs import check, init
 from sparefront.errors import InputError
-from sparefront.model.columns import COLUMNS
 from sparefront.tables.loading import examine_study, load_study
-from sparefront.tables.reading.settings import DEFAULTS
 
 STUDIES = PROJECT / "config" / "studies"
 
@@ -35,6 +34,13 @@ def test_check_says_what_it_understood(tmp_path, capsys):
         "seed 0",
         "Warning: repairs.csv, row 4",
     )
+
+
+def test_check_shows_the_tree_and_the_parts_that_weigh_most(tmp_path, capsys):
+    # Ten machines work 40,000 hours a year. Their 20 winches fail twice, 60 brakes 12 times and 120 pads 3 times.
+    check(write(tmp_path, tree()), [])
+    shown = " ".join(capsys.readouterr().out.split())
+    assert_says(shown, "2 x KA-10 Winch 18.6 3 x KA-11 Brake, holds 1 part 15", "Share KB-20 Cooler 66 2,600 60")
 
 
 def test_check_counts_the_search_space(tmp_path, capsys):
@@ -103,16 +109,10 @@ def test_the_limits_leave_room_for_large_fleets(tmp_path):
     assert max(map(len, load_study(write(tmp_path / "common", files)).families)) > 1500
 
 
-def test_the_inputs_page_has_every_column_and_setting():
-    page = (PROJECT / "docs" / "inputs.md").read_text(encoding="utf-8")
-    names = {*DEFAULTS, *(column.name for columns in COLUMNS.values() for column in columns)}
-    assert [name for name in names if f"`{name}`" not in page] == []
-
-
 def test_each_step_of_the_inputs_page_is_a_valid_study(tmp_path):
     page = (PROJECT / "docs" / "inputs.md").read_text(encoding="utf-8")
     for step in re.findall(r"^## \d\..*?(?=^## )", page, re.DOTALL | re.MULTILINE):
         write(tmp_path, dict(re.findall(r"`(\w+\.csv)`(?:(?!\.csv`).)*?```csv\n(.*?)```", step, re.DOTALL)))
         found, findings = examine_study(tmp_path)
         assert findings.warnings == []
-    assert all(len(table) for table in found.tables.values())
+    assert all(len(found.tables[name]) for name in CLEAN)

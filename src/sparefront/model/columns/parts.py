@@ -12,7 +12,11 @@ from sparefront.model.columns.column import (
 from sparefront.model.limits import MOST_DAYS, MOST_TARGET, MOST_UNITS
 
 PARTS = (
-    replace(PART, meaning="The id of a part or an equipment. It is text: 00123 stays 00123."),
+    replace(
+        PART,
+        meaning="The id of a part or an equipment. It is text: 00123 stays 00123.",
+        guesses=f"{PART.guesses}, number, nummer, no, nr",
+    ),
     Column(
         "name",
         "text",
@@ -30,7 +34,8 @@ PARTS = (
         "annual failures, yearly failures, annual demand, annual removals, failures pa, "
         "failures!, failure rate!, removals!, demand!, demands!, demand rate!",
         guesses="fpmh, fits, fit rate|, afr, annual|annualized|annualised|yearly failure|removal|replacement rate, "
-        "predicted|unit|part|basic|observed| failure|fail|removal|replacement|hazard rate!, lambda!, λ!, fr!, "
+        "predicted|unit|part|basic|observed| failure|fail|removal|replacement|hazard rate!, lambda p|!, λ p|!, fr!, "
+        "failure rate predicted|observed|specified!, 6|12|18|24|36 month|months usage|demand|consumption|issues, "
         "annual|yearly|monthly|weekly usage|consumption|issues|replacements, monthly|weekly demand|failures, "
         "usage!, consumption!, replacements!, jahresbedarf, jahresverbrauch, ausfallrate!, ausfalle!, verbrauch!, "
         "bedarf!, taux de panne|defaillance!, pannes!, consommation!, demande!, tasa de fallos|fallas!, fallos!, "
@@ -51,8 +56,10 @@ PARTS = (
         "price, unit cost, purchase price, purchase cost, standard price, standard cost, cost?",
         default=0,
         guesses="moving|mov|std|net|list|item|part|material|replacement|last|average|avg|current|purch "
-        "average|avg|unit|purchase| price|cost, stprs, verpr, einzel|stuck|standard|einkaufs|netto|gleitender| preis, "
-        "prix|cout unitaire|standard|, precio|coste|costo|preco|prezzo unitario|, stuk| prijs, pris, cena, цена, "
+        "average|avg|unit|purchase| price|cost, um|uom|ui price, price net, stprs, verpr, gld preis, "
+        "einzel|stuck|standard|einkaufs|ek|einstands|listen|netto|gleitender| preis netto|, pu ht, pmp, "
+        "prix|cout unitaire|standard|dachat| ht|, precio|coste|costo|preco|prezzo unitario|, stuk| prijs, pris, "
+        "cena, цена, "
         "单价, 単価",
     ),
     Column(
@@ -70,7 +77,8 @@ PARTS = (
         most=MOST_DAYS,
         guesses="planned|plnd|pl|average|avg| del|deliv|delivery time|period, "
         "procurement|replenishment|purchasing|resupply|supply|vendor|order|total|full|production|processing|average|avg"
-        " lead time, procurement|replenishment|resupply time, lt, delivery!, plifz, plan| lieferzeit, lieferfrist, "
+        " lead time, procurement|replenishment|resupply time, lt, pdt, lead time calculation, delivery!, plifz, "
+        "plan| lieferzeit, lieferfrist, "
         "wieder| beschaffungszeit, wbz, delai de|d| livraison|approvisionnement|appro|, "
         "plazo|tiempo|prazo|tempo de|di entrega|consegna|suministro, levertijd, ledtid, leveranstid, czas dostawy, "
         "срок поставки, 交货期, 納期",

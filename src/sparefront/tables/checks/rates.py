@@ -11,7 +11,7 @@ from sparefront.model.rates import own_share
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, Flags, Reals
 from sparefront.tables.findings import listed, quoted, setting
-from sparefront.tables.reading.choosing import RATES, likely_positions
+from sparefront.tables.reading.choosing import RATES, likely_positions, rate_mends
 from sparefront.tables.table import Cause, Table
 
 _ROUNDING = 0.005  # by which a typed total may fall short of its terms
@@ -66,12 +66,8 @@ def likely_rate(parts: Table) -> str:
         return ""
     header = parts.unused[likely[0]]
     others = f" Otherwise it may be {listed((parts.unused[own] for own in likely[1:]), 3)}." if likely[1:] else ""
-    return (
-        f"There is no column failures_per_year or mtbf_hours. If {quoted(header)} is the fleet's failures a year, or a "
-        "rate in the unit that it names, use "
-        f"{parts.known.setting('failures_per_year', header)}; if it is the hours between failures, "
-        f"{parts.known.setting('mtbf_hours', header)}.{others}"
-    )
+    mends = rate_mends(header, parts.known)
+    return f"There is no column failures_per_year or mtbf_hours. If it is {quoted(header)}, use: {mends}.{others}"
 
 
 def _at_rates(study: Study, parts: Table, which: Flags, cause: Cause, is_fault: bool = True) -> None:

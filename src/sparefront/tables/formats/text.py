@@ -104,12 +104,13 @@ def _reader(text: str, separator: str, strict: bool = False) -> Iterator[list[st
     return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=skip, strict=strict)
 
 
-def _best_score(text: str, separator: str, score: HeaderScore) -> float:
-    best = 0.0
+def _best_score(text: str, separator: str, score: HeaderScore) -> tuple[float, int]:
+    """The best header's score; and, for a tie, the number of rows that are split into as many cells."""
+    rows: list[list[str]] = [[]]
     with suppress(csv.Error):
-        for row in islice(_reader(text, separator), HEADER_WITHIN_ROWS):
-            best = max(best, score(row))
-    return best
+        rows.extend(islice(_reader(text, separator), HEADER_WITHIN_ROWS))
+    header = max(rows, key=score)
+    return score(header), sum(len(row) == len(header) > 1 for row in rows)
 
 
 def _single_lines(text: str, separator: str, place: str) -> Iterator[list[str]]:

@@ -99,6 +99,9 @@ def _header_row(top: list[Row], headers: Headers) -> int:
         for number, row in enumerate(top)
         if any(text and (heading := headers.heading(text)) and heading.column.name == "part" for text in row)
     }
+    best = max(range(len(top)), key=lambda number: headers.score(top[number]))
+    if headers.score(top[best]) > max(ranks.values(), default=(2,))[0] + 1:  # a cell of data may read "Item"
+        return best
     if ranks:
         return max(ranks, key=ranks.__getitem__)
     return next(number for number, count in enumerate(filled) if count >= 0.7 * max(filled))

@@ -6,6 +6,7 @@ Each rule reads what is sure and says so, and otherwise warns or asks, with a se
 import polars as pl
 
 from sparefront.model.settings import Settings
+from sparefront.tables.findings import listed
 from sparefront.tables.layouts.captions import warn_of_captions
 from sparefront.tables.layouts.hierarchy import read_hierarchy
 from sparefront.tables.layouts.ids import settle_ids
@@ -25,6 +26,7 @@ def read_layouts(tables: dict[str, Table], settings: Settings) -> None:
     parts, structure = tables["parts"], tables["structure"]
     equipment = set(tables["fleet"]["equipment"])
     _refuse_totals(parts)
+    _skip_headings(parts)
     settle_ids(tables)
     read_price_basis(parts)
     warn_of_currencies(parts)
@@ -47,6 +49,18 @@ def read_layouts(tables: dict[str, Table], settings: Settings) -> None:
     for name in LAID_OUT:
         if tables[name].findings is parts.findings:
             finish_table(tables[name])
+
+
+def _skip_headings(parts: Table) -> None:
+    """A row with a name and no other cell heads a section of the list."""
+    if "name" not in parts.headers or not parts["part"].null_count():
+        return
+    filled = parts.grid.body.select(pl.sum_horizontal(pl.exclude("row").is_not_null())).to_series()
+    is_heading = (filled == 1) & parts["name"].is_not_null()
+    if is_heading.any() and not is_heading.all():
+        names = listed(parts["name"].filter(is_heading), 3)
+        parts.findings.assume(f"{parts.place}: rows with only a name are read as headings, and left out: {names}.")
+        parts.keep(pl.lit(~is_heading))
 
 
 def _refuse_totals(parts: Table) -> None:

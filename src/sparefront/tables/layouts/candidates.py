@@ -1,6 +1,7 @@
 """Columns of a parts list whose cells draw a tree, though no header says so, and how sure each is."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import polars as pl
@@ -14,6 +15,7 @@ from sparefront.tables.reading.shapes import Cells, line_step
 from sparefront.tables.table import Table
 
 _SAMPLE = 50  # cells that tell whether a column could draw a tree at all
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[-. ]+[^\W\d]{3,4}\.?")  # or 01. Feb
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,30 @@ def find_candidates(parts: Table) -> list[Candidate]:
     found += [_numbered_columns(parts), _staggered_labels(parts)]
     found += [indentation(parts, position) for position in (*label_positions(parts), *parts.unused)]
     return [candidate for candidate in found if candidate and candidate.sight]
+
+
+def broken_trees(parts: Table) -> Iterator[str]:
+    """Warnings of columns that are headed like a structure, but from which none can be made."""
+    for position, header in parts.unused.items():
+        if vocabulary.OTHER_SUBJECT.fits(header) or vocabulary.STORES.fits(header):
+            continue
+        is_depth = vocabulary.DEPTH.fits(header) and vocabulary.PLAIN_DEPTH.is_all_of(header)
+        if not (is_depth or vocabulary.POSITION.fits(header) or vocabulary.OUTLINE.fits(header)):
+            continue
+        cells = parts.grid.distinct(position, _SAMPLE)
+        depths, dates = {trees.depth_of(cell) for cell in cells}, list(filter(_DATE.fullmatch, cells))
+        if dates and depths - {None}:
+            cause = f"has dates among its numbers ({listed(dates, 2)}), as a spreadsheet makes of 1.1 and 1.2"
+            mend = "export it again with the column as text"
+        elif is_depth and len(depths - {None}) > 1 and not _only_counts(trees.tree_of(parts.grid.texts(position))):
+            cause = f"is headed like a depth ({listed(cells, 4)}), but not every row follows one that is one less deep"
+            mend = "list each assembly before its parts, or add a column parent"
+        else:
+            continue
+        yield (
+            f"{parts.grid.place}: {quoted(header)} {cause}. The list is read as flat. If it has assemblies, {mend}; if "
+            f"not, use {parts.known.setting('indenture', '')}."
+        )
 
 
 def label_positions(parts: Table) -> list[int]:
@@ -57,13 +83,15 @@ def _judged(parts: Table, position: int) -> Candidate | None:
         is_plain = is_numbered and trees.outline_numbers(cells[0]) in ((0,), (1,), (10,)) and len(tree.edges) > 1
         is_placed = vocabulary.POSITION.fits(header)
         is_sure = is_hinted or (is_numbered and not is_other and (is_plain or is_placed))
-        is_likely = is_sure or is_plain or is_placed
+        is_likely = is_sure or is_placed or (is_plain and (len(tree.edges) > 7 or max(tree.depths) > 1))
         is_likely |= not is_other and len(set(cells)) >= 0.9 * len(cells)
     elif tree.form == "code":
         looks, is_sure = "has codes that extend each other", is_hinted or _is_path(parts, cells)
         is_code = all(re.fullmatch(r"[\w./\\>|:-]+", cell) for cell in sample)
         if all(map(str.isdigit, sample)):  # 100, 110, 111, 120, 200
             is_code = len(set(map(len, sample))) == 1 and not line_step(cells) and _follow_their_parents(tree)
+        elif all(re.fullmatch(r"\d{1,3}([-/]\d{1,3})*", cell) for cell in sample):  # 1, 1-1, 1-2
+            is_sure |= vocabulary.POSITION.fits(header) and not is_other and _follow_their_parents(tree)
         is_likely = is_sure or (is_code and (not is_other or (len(tree.edges) > 3 and _follow_their_parents(tree))))
     elif is_hinted and vocabulary.PLAIN_DEPTH.is_all_of(header):
         is_likely = is_sure = not _only_counts(tree)

@@ -6,7 +6,7 @@ import polars as pl
 
 from sparefront.tables.findings import listed, quoted
 from sparefront.tables.layouts import trees
-from sparefront.tables.layouts.candidates import Candidate, find_candidates, indentation, label_positions
+from sparefront.tables.layouts.candidates import Candidate, broken_trees, find_candidates, indentation, label_positions
 from sparefront.tables.layouts.listing import Listing, ParentRows
 from sparefront.tables.layouts.parents import clean_parents, find_parent_column
 from sparefront.tables.layouts.trees import Tree
@@ -46,6 +46,8 @@ def read_hierarchy(tables: dict[str, Table]) -> ParentRows | None:
         parent_rows = _adopt(parts, sure.tree, sure.position)
         _doubt_level_beside_structure(tables)
         return parent_rows
+    if not candidates:
+        parts.findings.warnings += broken_trees(parts)
     for candidate in candidates[:2]:
         header = parts.grid.header[candidate.position] or ""
         parts.findings.warnings.append(

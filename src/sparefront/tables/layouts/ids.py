@@ -60,8 +60,9 @@ def settle_ids(tables: dict[str, Table]) -> None:
 
 
 def _names_other_ids(header: str) -> bool:
-    """Drawings, bins and sellers' numbers look like ids too."""
-    return any(hint.fits(header) for hint in (vocabulary.OTHER_SUBJECT, vocabulary.STORES, vocabulary.OTHER_PART))
+    """Drawings, bins and the numbers of sellers look like ids too."""
+    is_of_stores = vocabulary.STORES.fits(header) and not vocabulary.PART_NUMBER.fits(header)
+    return is_of_stores or vocabulary.OTHER_SUBJECT.fits(header) or vocabulary.OTHER_PART.fits(header)
 
 
 def _look_like_ids(cells: set[str | None], rows: int) -> bool:

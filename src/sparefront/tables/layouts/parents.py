@@ -57,7 +57,7 @@ def _find_the_top(parts: Table, known: set[str | None]) -> None:
     """Where every row has a parent, those at the top name themselves, or a machine that has no row."""
     header, unknown = quoted(parts.headers["parent"]), set(parts["parent"]) - known
     is_top = _parent == pl.col("part")
-    if not unknown and parts.frame.select(is_top.any()).item():
+    if not unknown and parts.frame.select(is_top.any() & ~is_top.all()).item():
         said = f"a row that names itself in {header} is read as having no parent"
     elif len(unknown) == 1 and not set(parts["parent"]) & (known - set(parts["part"])):
         is_top = _parent.is_in(list(unknown))

@@ -58,7 +58,10 @@ def _find_price_basis(parts: Table) -> None:
         )
         is_round = is_price_basis(cells) and is_number and max(count or 0 for count in counts) >= 100
         is_pack = None not in counts and _are_packs(header, cells, is_other)
-        is_likely = is_round and (follows_price or is_of_price or not is_other)
+        if len(counts) > 1:
+            is_likely = is_round and (follows_price or is_of_price or not is_other)
+        else:  # a plant or a percentage is often 100 or 1000 in every row
+            is_likely = is_round and follows_price and "%" not in header and (is_of_price or not is_other)
         if is_sure or (is_hinted and header.lower() != "per") or is_likely or (is_pack and follows_price):
             parts.findings.warnings.append(
                 f"{parts.grid.place}: {quoted(header)} looks like the number of units that {price} is for "

@@ -57,6 +57,7 @@ def _verdict(listing: Listing, position: int, matter: bool) -> Literal["sure", "
         or vocabulary.MONEY.fits(header.lower().replace("amount", ""))
         or not (is_hinted or matter)
         or not table.grid.column(position).str.contains(r"^[x×]? ?\d").any()
+        or (not is_hinted and (vocabulary.CODE.fits(header) or table.grid.column(position).str.contains(r"^0\d").any()))
     ):
         return "no"
     trial = read_as(table, position, "quantity")
@@ -87,9 +88,17 @@ def make_per_parent(listing: Listing, machines: dict[str, float], settings: Sett
     for basis in (stated,) if stated != "auto" else _BASES if is_fleet else ("machine",):
         holders = _parents_quantities(listing, machines if basis == "fleet" else dict.fromkeys(machines, 1))
         inner = [row for row, holder in enumerate(holders) if holder not in (0, 1)]
-        if not inner or not (basis == stated or all((quantities[row] / holders[row]).is_integer() for row in inner)):
+        are_multiples = all((quantities[row] / holders[row]).is_integer() for row in inner)
+        whole = "the whole fleet" if basis == "fleet" else "a whole machine"
+        if basis != stated and not are_multiples and matter and _BASES[basis].fits(header):
+            table.findings.warnings.append(
+                f"{table.grid.place}: {quoted(header)} is read as the quantity in one parent. If it is for {whole}, "
+                f"use {setting('quantity_per', basis)}; if not, {setting('quantity_per', 'parent')}."
+            )
+            return
+        if not inner or not (basis == stated or are_multiples):
             continue
-        whole, first = "the whole fleet" if basis == "fleet" else "a whole machine", inner[0]
+        first = inner[0]
         example = (
             f"{quoted(listing.children[first])} is then {quantities[first] / holders[first]:g} in each "
             f"{quoted(listing.parents[first] or IMPLIED_EQUIPMENT)}, not {quantities[first]:g}"
@@ -110,11 +119,6 @@ def make_per_parent(listing: Listing, machines: dict[str, float], settings: Sett
                 f"{setting('quantity_per', basis)}; if not, {setting('quantity_per', 'parent')}."
             )
             return
-    if stated == "auto" and matter and is_fleet and vocabulary.FOR_THE_FLEET.fits(header):
-        table.findings.warnings.append(
-            f"{table.grid.place}: {quoted(header)} is read as the quantity in one parent. If it is for the whole "
-            f"fleet, use {setting('quantity_per', 'fleet')}; if not, {setting('quantity_per', 'parent')}."
-        )
 
 
 def _is_doubtful(table: Table, chance: float, basis: str) -> bool:

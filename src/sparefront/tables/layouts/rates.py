@@ -35,6 +35,12 @@ def hourly_rates_to_mtbf(parts: Table) -> None:
     parts.findings.notes.append(
         f"{parts.place}: mtbf_hours is 1 over the rate in {quoted(parts.headers['failures_per_year'])}."
     )
+    header = parts.headers["failures_per_year"]
+    if vocabulary.TOTAL.fits(header) and (parts["quantity"] > 1).any():
+        parts.findings.warnings.append(
+            f"{parts.grid.place}: {quoted(header)} is read as one unit's rate, and multiplied by the quantity. If it "
+            "is the total of the row's units, divide it by the quantity. Then take that word from the header."
+        )
     parts.rate = None
 
 

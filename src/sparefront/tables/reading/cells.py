@@ -35,6 +35,9 @@ def usable_cells(table: Table, column: Column, grid: Grid, position: int) -> pl.
             shown_id(text, style) if text and style else text
             for text, style in zip(cells["text"], formats, strict=True)
         ]
+        if changed := next((new for old, new in zip(cells["text"], shown, strict=True) if old != new), None):
+            header = quoted(table.headers[column.name])
+            table.findings.note_form(f"{table.place}: {header} is read as its format shows it: {quoted(changed)}.")
         return cells.with_columns(text=pl.Series(shown, dtype=pl.String))
     cells = with_readings(cells)
     units = [grid.column(grid.unit_columns[position])] if position in grid.unit_columns else []

@@ -56,6 +56,8 @@ def _is_price_unit(grid: Grid, position: int, heading: Heading) -> bool:
 
 
 def _best(grid: Grid, rivals: dict[int, Heading], headers: Headers, findings: Findings) -> int:
+    if len(rivals) > 1:
+        rivals = {own: heading for own, heading in rivals.items() if grid.distinct(own, 1)} or rivals
     position, best = next(iter(rivals.items()))
     # "part" beside "NSN" is plain enough. "unit_price" beside "Price" leaves two answers.
     level = max(best.claim, Claim.USUAL) if best.column.is_number and best.claim > Claim.RESTATED else best.claim
@@ -89,6 +91,10 @@ def unit_fault(grid: Grid, position: int, heading: Heading, headers: Headers) ->
             )
         is_convertible = not measures.NO_FIXED_TIME.search(" ".join(words(f"{text} {under}")))
         mends = _unit_mends(heading, headers) if is_convertible and column.kind in ("days", "hours", "a year") else ""
+        if column.kind in ("count", "money") and not under:
+            what = "a plain number" if column.kind == "count" else "the money for one unit"
+            mends = headers.setting(column.name, text)
+            return f"the header {quoted(text)} has a unit that is not known. If each cell is {what}, use {mends}."
         return (
             f"the header {quoted(text)}{under} has no unit that is known for {column.name}. Convert the column to one "
             f"of these, and give that in brackets: {measures.EXAMPLES[column.kind]}."
@@ -150,12 +156,14 @@ def likely_positions(grid: Grid, unused: dict[int, str], column: Column) -> list
     def likeness(position: int) -> tuple[bool, ...]:
         text, cells = unused[position], grid.column(position)
         if not column.is_number:
-            return is_line_numbers(grid.texts(position)), bool(cells.str.contains(" ").any())
+            is_class = 2 * cells.n_unique() <= len(cells) or cells.str.contains(r"^\W*\w?$").all()
+            return is_class, is_line_numbers(grid.texts(position)), bool(cells.str.contains(r"\S \S").any())
         is_timed = vocabulary.TIME.fits(text) or any(word in measures.HOURS for word in words(text))
         is_other = vocabulary.OTHER_SUBJECT.fits(text) or vocabulary.STORES.fits(text)
         is_money = vocabulary.MONEY.fits(text) or bool(measures.currency(words(text)))
         if column.kind == "a year":
-            return not (vocabulary.RATE.fits(text) or vocabulary.FAILURES.fits(text)), is_money, is_other, not is_timed
+            is_rate = vocabulary.RATE.fits(text) or vocabulary.FAILURES.fits(text)
+            return not is_rate, is_money, is_other, not is_timed, vocabulary.FOR_A_MACHINE.fits(text)
         return is_timed != (column.kind in ("days", "hours")), is_money != (column.kind == "money"), is_other
 
     return sorted(filter(fits, unused), key=likeness)
@@ -175,6 +183,19 @@ def likely_column(grid: Grid, unused: dict[int, str], name: str, headers: Header
             return f"If it is {quoted(texts[0])}, use: {mends}.{others}"
         unit = f", in {' '.join(named.unit) or column.kind}"
     return f"If it is {quoted(texts[0])}{unit}, use {headers.setting(column.name, texts[0])}.{others}"
+
+
+def rate_mends(header: str, headers: Headers) -> str:
+    """The settings that read a header as a failure rate, each with what it takes the figures for."""
+    named = Headers("parts", {"failures_per_year": header}).heading(header)
+    as_mtbf = f"for the hours between failures, {headers.setting('mtbf_hours', header)}"
+    if named is None or "mtbf" in words(header):
+        return as_mtbf
+    if named.factor and named.rate and named.rate.is_stated:
+        as_rate = f"for {named.rate.basis}, {headers.setting('failures_per_year', header)}"
+    else:
+        as_rate = _unit_mends(replace(named, claim=Claim.GUESSED), headers)
+    return as_rate if vocabulary.RATE.fits(header) else f"{as_rate}; {as_mtbf}"
 
 
 def _has_siblings(grid: Grid, said: list[str]) -> bool:

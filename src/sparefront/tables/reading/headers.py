@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from sparefront.model.columns import COLUMNS, Column
 from sparefront.tables.findings import setting
-from sparefront.tables.reading import measures
+from sparefront.tables.reading import measures, vocabulary
 from sparefront.tables.reading.measures import squashed, words
 from sparefront.tables.reading.rate_units import RateUnit, rate_unit
 
@@ -84,6 +84,8 @@ class Headers:
         sure = _match(text, self.names(False), all_words, outside)
         if sure and sure.factor:
             return sure
+        if sure and sure.column.name == "quantity" and vocabulary.PLAIN_QUANTITY.is_all_of(text):
+            return None  # "Qty (per aircraft)" is judged by its cells, in `layouts`
         tentative = _match(text, self.names(True), all_words, outside)
         return tentative if tentative and (not sure or (tentative.factor and not tentative.unit)) else sure
 

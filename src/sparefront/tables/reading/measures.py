@@ -10,11 +10,15 @@ from sparefront.tables.findings import is_misspelling
 _PERIODS = (  # hours, English words, other languages' words
     (1 / 60, "min mins minute minutes", "minuten minutos minuti"),
     (1, "h hr hrs hour hours fh", "std stunde stunden betriebsstunden heure heures hora horas ore uur 小时 時間"),
-    (HOURS_A_DAY, "d day days daily", "tag tage tagen kalendertage jour jours dia dias giorni dagen dagar dni 天 日"),
+    (
+        HOURS_A_DAY,
+        "d day days daily",
+        "tag tage tagen kalendertage jour jours jrs dia dias giorni dagen dagar dni 天 日",
+    ),
     (
         7 * HOURS_A_DAY,
         "w wk wks week weeks weekly",
-        "woche wochen wch semaine semaines semana semanas settimana settimane weken veckor 周 週",
+        "woche wochen wch sem semaine semaines semana semanas settimana settimane weken veckor 周 週",
     ),
     (
         HOURS_A_YEAR / 12,

@@ -10,6 +10,7 @@ from sparefront.tables.reading import cells, numbers
 from sparefront.tables.reading.choosing import RATES, unit_fault
 from sparefront.tables.reading.headers import Claim, Heading
 from sparefront.tables.reading.numbers import Mark
+from sparefront.tables.reading.shapes import is_line_numbers
 from sparefront.tables.table import Table
 
 _UNIT_NAMES = {"days": "days", "hours": "hours", "money a day": "money a day", "hours a year": "hours a year"}
@@ -136,7 +137,8 @@ def _doubt(trial: Trial, marks: set[Mark]) -> str | None:
         mend = f"To have it read, mend such cells. {column.meaning}"
         return "" if column.kind == "text" else f"{cause.replace(f', column {quoted(heading.text)}:', ':')} {mend}"
     key = _ROW_KEYS.get(table.known.table)
-    if key and column.kind != "text":
+    is_keyed = key != ["part"] or not is_line_numbers(table["part"].head(1000).to_list())  # the ids are found later
+    if key and is_keyed and column.kind != "text":
         values = table.frame.select(*key, value=trial.values)
         if table.known.table != "parts" and column.default is not None:
             values = values.with_columns(pl.col("value").fill_null(column.default))

@@ -39,9 +39,10 @@ PLAIN_DEPTH = Hint(
 PLAIN_QUANTITY = Hint(
     f"{_OF_A_LIST} qty quant* qpa qpei qpe upa qte qta qtd qtde anz cant cantidad anzahl stuckzahl stk stuck st "
     "aantal antal ilosc count pcs pc pieces ea each population multiplicity off units? used installed fitted "
-    "required req reqd needed nombre (komponenten|einbau|einsatz|gesamt|positions)?menge total tot ext extended "
+    "required req reqd needed nombre nb (komponenten|einbau|einsatz|gesamt|positions)?menge total tot ext extended "
     "rolled up cumul* overall fleet base end aircraft vehicle turbine truck train ship set next higher cun uom "
-    "baugruppe maschine anlage ensemble conjunto количество кол во 数量 員数"
+    "baugruppe maschine anlage ensemble conjunto avion appareil a c ac ei top shipset default standard bun kme bme me "
+    "количество кол во 数量 員数"
 )
 OUTLINE = Hint(
     "outline wbs pbs lcn lsacn wuc sns breakdown structure struktur* gliederung* hierarch* tree path floc "
@@ -60,13 +61,16 @@ OTHER_PART = Hint(
     "alt altern* substit* supersed* supersess* replac* interchang* equival* similar old new previous successor "
     "predecessor ersatz* nachfolg* vorgang* see"
 )
+PART_NUMBER = Hint("part_(no|nr|num|number) pn mpn p_per_n *teilenummer")
 QUANTITY = Hint(
     "qty* quant* qpa qpei qpe upa qte qta qtd qtde anz cant cantidad *menge anzahl stuckzahl stk aantal antal ilosc "
     "count pcs pieces population multiplicity off no_(in|per|used|installed|fitted|required|of_units) units_per "
-    "number_(in|per|used|installed|required|of_units) installed fitted nombre количество кол 数量 員数"
+    "number_(in|per|used|installed|required|of_units) installed fitted nombre ^(stuck|nb)$ количество кол 数量 員数"
 )
 FOR_A_MACHINE = Hint(
-    "total tot ext extended rolled cumul* overall gesamt* qpei per_(machine|end_item|aircraft|vehicle|equipment)"
+    "total tot ext extended rolled cumul* overall gesamt* qpei totale "
+    "(per|pro|je|par|por)_(machine|end_item|ei|top|aircraft|"
+    "a_per_c|ac|vehicle|equipment|turbine|truck|train|ship|shipset|maschine|anlage|fahrzeug|avion|appareil)"
 )
 FOR_THE_FLEET = Hint("fleet* population installed_base flotte* parc")
 FITTED = Hint("usage positions (per|pro|je|par|por)_(assembly|assy|parent|machine|system|unit|set|aircraft|vehicle)")
@@ -82,7 +86,8 @@ OTHER_SUBJECT = Hint(
     "rating score rank grade skill security service repair* mainten* lor echelon smr essential* warranty life age "
     "inspect* interval review year date datum page sheet figure fig drawing dwg serial phone account note* remark* "
     "comment* bemerkung* flag active obsolete hazard* is has value cost price time days weeks hours rate mtbf mttr "
-    "firmware software tax vat discount"
+    "firmware software tax vat discount buyer planner controller mrp owner team centre center ata chapter disponent* "
+    "einkauf* warengruppe kostenstelle"
 )
 DURATION = Hint("life warranty interval age shelf period duration garantie* haltbar* every")
 TIME = Hint(
@@ -98,5 +103,7 @@ PRICE_BASIS = Hint(
 )
 RATE = Hint("rate lambda λ fr ausfallrate taux tasa tasso 故障率")
 FAILURES = Hint("fail* mt[bt]* remov* demand* usage consum* ausf* *verbrauch *bedarf pannes? fall[oa]s guasti")
+CODE = Hint("code id key *kennzeichen *schlussel")
+TOTAL = Hint("total totale tot sum summe extended gesamt*")
 MAXIMUM = Hint("max* order_up_to mabst hochst* massima")
 PACK = Hint("pack pkg package packing packung* vpe carton")
