@@ -40,13 +40,9 @@ class Study:
     lead_hours: Ints = _by_part()  # [part] -1 if it cannot be bought
     downtime_cost: Reals = _by_part()  # [part] read for equipment only
     pinned: Ints = _by_part()  # [part] its level, or 0
-    lowest_level: Ints = (
-        _by_part()
-    )  # [part] that a search may give it; 1 unless the search has limited where its resources go
+    lowest_level: Ints = _by_part()  # [part] that a search may give it; above 1 only where it limits the resources
 
-    repairable: Flags = (
-        _by_part()
-    )  # [part, echelon - 1] it has a repairs row, and every resource that it needs has a row too
+    repairable: Flags = _by_part()  # [part, echelon - 1] it has a repairs row, and so has each resource that it needs
     repair_hours: Ints = _by_part()  # [part, echelon - 1]
     repair_cost: Reals = _by_part()  # [part, echelon - 1]
     success: Reals = _by_part()  # [part, echelon - 1] 0 where it is not repairable
@@ -72,9 +68,7 @@ class Study:
     min_order: Ints = _by_part()  # [part] 1 or more
     swap_hours: Reals = _by_part()  # [part] unrounded; 0 for equipment
     criticality: Reals = _by_part()  # [part] 1 for equipment
-    base_downtime_cost: Reals = (
-        _by_part()
-    )  # [part, base] read for equipment only: its downtime_cost, unless the fleet row has one
+    base_downtime_cost: Reals = _by_part()  # [part, base] read for equipment only: the fleet row's, or else its own
     no_fault_share: Reals = _by_part()  # [part] read where it is fitted directly to equipment
     test_hours: Ints = _by_part()  # [part, echelon - 1] of a sound unit
     test_cost: Reals = _by_part()  # [part, echelon - 1]

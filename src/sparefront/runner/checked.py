@@ -38,7 +38,7 @@ def load(path: str | Path, overrides: Overrides = (), warn: bool = True) -> Stud
     study, findings = examine_study(path, overrides)
     if warn:
         findings.log_warnings()
-    notes = findings.frame() if hasattr(findings, "frame") else _NO_NOTES
+    notes = findings.frame()
     _origins[study.paths] = _Origin(Path(path).absolute(), overrides, study.tables, study.settings, notes)
     return study
 
