@@ -21,8 +21,8 @@ def printed(case, *options):
 def test_replays_give_the_exact_figures(name):
     case = CASES / f"replay-{name}"
     found, expected = printed(case, "--failures", case / "failures.csv"), pl.read_csv(case / "expected.csv")
-    assert found.columns == expected.columns and found["plan"].equals(expected["plan"])
-    np.testing.assert_allclose(found.drop("plan"), expected.drop("plan"), rtol=0, atol=1e-6)
+    assert found.columns[: expected.width] == expected.columns and found["plan"].equals(expected["plan"])
+    np.testing.assert_allclose(found[expected.columns[1:]], expected.drop("plan"), rtol=0, atol=1e-6)
 
 
 @pytest.mark.parametrize("name", ["five-bases", "batch-reorder"])

@@ -101,7 +101,7 @@ def test_the_formulas_are_near_the_simulator_on_a_network_with_repairs_and_inden
     target = [[[base, base, depot], [inner[0], *inner]] for base, depot in stocks]
     plans = plans_of(study, [1, 2], target, np.array([quantity, 1]))
     simulated = Evaluator(
-        study, draw_failures(study, "validation", 4000 if study.rate_cv.any() else 2000), few_plans=True
+        study, draw_failures(study, "validation", 16_000 if study.rate_cv.any() else 2000), few_plans=True
     ).figures(plans)
     cost, downtime = (figure.sum(axis=1) for figure in Metric(study, only_network(study)).figures(plans))
     assert cost == pytest.approx(simulated["cost"], rel=0.02)

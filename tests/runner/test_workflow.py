@@ -94,13 +94,15 @@ def test_the_figures_are_those_of_the_stored_plans(finished):
     front, merged = table(out / "front.parquet"), table(out / "merged_fronts.parquet")
     printed = sparefront("evaluate", study, "--plans", out / "plans.parquet", "--validation").stdout
     fresh = pl.read_csv(io.StringIO(printed))
-    assert set(fresh["plan"]) == {*front["plan"], *merged["plan"]}
-    np.testing.assert_allclose(points(front), unbeaten(points(fresh)), rtol=1e-12)
+    lifted = table(out / "base_front.parquet")
+    assert set(fresh["plan"]) == {*front["plan"], *merged["plan"], *lifted["plan"]}
+    others = fresh.join(lifted, "plan", "anti")
+    np.testing.assert_allclose(points(front), unbeaten(points(others)), rtol=1e-12)
     assert (front["downtime_low"] <= front["downtime"]).all() and (front["downtime"] <= front["downtime_high"]).all()
 
     searched = package.evaluate(study, out / "plans.parquet")
     replayed = package.evaluate(study, out / "plans.parquet", out / "scenarios.parquet")
-    for stored, evaluated in ((front, fresh), (merged, searched), (merged, replayed)):
+    for stored, evaluated in ((front, fresh), (lifted, fresh), (merged, searched), (merged, replayed)):
         again = stored.select("plan").join(evaluated, on="plan", maintain_order="left")
         np.testing.assert_allclose(*(own.select(FIGURES).cast(pl.Float64) for own in (again, stored)), rtol=1e-12)
 

@@ -1,7 +1,7 @@
 """The order in which to get the units that a plan lacks: first those that remove the most downtime for their money.
 
 This is marginal analysis (Sherbrooke 2004, chapter 2), from the stock that is already in place up to the plan's
-targets. Taken unit by unit it would make a list of many thousand lines. So the money is cut into tranches, and a
+targets. Taken unit by unit it would make a list of many thousand lines. So the list is cut into tranches, and a
 part's units for one site make one line in each tranche. At the end of a tranche nothing is lost by that.
 """
 
@@ -15,8 +15,7 @@ from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Flags, Ints, Reals
 
-# Where the tranches end, as shares of the money. The first are small, since most of the downtime goes there.
-_TRANCHES = (0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+_TRANCHES = 16
 _MANY_STEPS = 3000  # a longer list gets half as many tranches
 _LEAST_PRICE = 1e-12  # so that free parts come first
 
@@ -94,11 +93,16 @@ def _evened_out(steps: BuyOrder, min_order: Ints) -> BuyOrder:
 
 
 def _tranches(study: Study, steps: BuyOrder) -> Ints:
-    """[step] for steps in the order of their worth. A part's steps of equal worth stay in one tranche."""
-    money = steps.units * study.unit_price[steps.part]
+    """[step] for steps in the order of their worth. A part's steps of equal worth stay in one tranche.
+
+    They are equal steps of the mean of two shares: that of the money spent, and the square root of that of the downtime
+    removed. The root keeps the first tranches small, since there the worth falls fastest.
+    """
     pool = ((np.diff(steps.part, prepend=-1) != 0) | (np.diff(_worth(study, steps), prepend=-1) != 0)).cumsum() - 1
-    pooled, ends = np.bincount(pool, money), _TRANCHES[1::2] if len(pool) > _MANY_STEPS else _TRANCHES
-    return np.searchsorted(np.multiply(ends, money.sum()), pooled.cumsum() - pooled / 2)[pool]
+    pooled = (np.bincount(pool, own) for own in (steps.units * study.unit_price[steps.part], steps.downtime_removed))
+    spent, removed = ((own.cumsum() - own / 2) / max(own.sum(), 1e-300) for own in pooled)
+    count = _TRANCHES // 2 if len(pool) > _MANY_STEPS else _TRANCHES
+    return (count * (spent + np.sqrt(removed.clip(0))) / 2).astype(int)[pool]
 
 
 def _merged(study: Study, order: BuyOrder, tranche: Ints) -> BuyOrder:

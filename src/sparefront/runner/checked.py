@@ -18,7 +18,7 @@ from sparefront.tables.findings import listed
 from sparefront.tables.loading import examine_study
 from sparefront.tables.reading.settings import Overrides
 
-_NO_NOTES = pl.Schema({"kind": pl.String(), "text": pl.String()}).to_frame()
+_NOTES = pl.Schema({"kind": pl.String(), "text": pl.String()})
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def load(path: str | Path, overrides: Overrides = (), warn: bool = True) -> Stud
     study, findings = examine_study(path, overrides)
     if warn:
         findings.log_warnings()
-    notes = findings.frame()
+    notes = pl.DataFrame(findings.rows(), _NOTES, orient="row")
     _origins[study.paths] = _Origin(Path(path).absolute(), overrides, study.tables, study.settings, notes)
     return study
 
@@ -53,7 +53,7 @@ def loaded(study: Study | str | Path, overrides: Overrides) -> Study:
 
 def notes_of(study: Study) -> pl.DataFrame:
     """The warnings and assumptions from reading its files, for the page."""
-    return _origins[study.paths].notes if study.paths in _origins else _NO_NOTES
+    return _origins[study.paths].notes if study.paths in _origins else _NOTES.to_frame()
 
 
 def before_date(study: Study | str | Path, start: date | str, overrides: Overrides) -> Study:

@@ -8,8 +8,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-import polars as pl
-
 from sparefront.errors import InputError
 
 MOST_FAULTS = 40
@@ -52,13 +50,12 @@ class Findings:
         self.of_form += other.of_form
         self.currencies = self.currencies | other.currencies | self.currencies
 
-    def frame(self) -> pl.DataFrame:
+    def rows(self) -> list[tuple[str, str]]:
         """kind ("warning", "assumption" or "note") and text, for the results. Saving a file anew changes none."""
         assumed = set(self.assumptions)
         rows = [("warning", text) for text in self.warnings] + [("assumption", text) for text in self.assumptions]
         rows += [("note", text) for text in self.notes if text not in assumed]
-        rows = sorted({row for row in rows if row[1] not in self.of_form}, key=lambda row: (row[0] != "warning", row))
-        return pl.DataFrame(rows, schema={"kind": pl.String, "text": pl.String}, orient="row")
+        return sorted({row for row in rows if row[1] not in self.of_form}, key=lambda row: (row[0] != "warning", row))
 
     def log_warnings(self) -> None:
         """They reach standard error unless the caller has set up logging."""

@@ -133,7 +133,7 @@ def test_after_an_edit_to_a_resource_no_level_is_valued_again(tmp_path, monkeypa
 
     def rerun(study):
         valued.clear()
-        with saving_in(tmp_path, "1"):
+        with saving_in(tmp_path / "store.sqlite", "1"):
             return choose_designs(study), {metric.study.parts[1] for metric in valued}
 
     assert len(rerun(two_shops())[1]) == 12 + 4
