@@ -80,3 +80,23 @@ def test_a_plan_below_the_least_order(reorder, is_warned, tmp_path, caplog):
     warn_of_small_orders(study, *read_plans(study, pl.DataFrame(plan)))
     assert ('orders "S" 9 at a time at "Depot", below its min_order of 10' in caplog.text) == is_warned
     assert '"L"' not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("files", "phrases"),
+    [
+        ({"parts": PARTS.format("owned", "", 2, -1)}, ['row 4, column "owned": "-1" is negative']),
+        ({"parts": PARTS.format("no_fault_share", "", 1, "")}, ['row 3, column "no_fault_share": "1"', "below 1"]),
+        ({"study.yaml": "life_years: 9\ndiscount_rate: 8"}, ["line 2: discount_rate", "write 8% or 0.08"]),
+    ],
+)
+def test_a_bad_value_gets_one_fault(files, phrases, tmp_path):
+    message = refusal(write(tmp_path, FILES | files))
+    assert_says(message, *phrases)
+    assert "\n" not in message
+
+
+@pytest.mark.parametrize("rate", ["8%", "0.08"])
+def test_a_discount_rate_as_advised(rate, tmp_path):
+    study = load_study(write(tmp_path, FILES | {"study.yaml": f"life_years: 9\ndiscount_rate: {rate}"}))
+    assert study.settings.discount_rate == 0.08

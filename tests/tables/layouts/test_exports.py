@@ -147,6 +147,7 @@ LISTS_READ = {
     "trade price units": flat("unit_price", {"Price": [820, 3500, 9100, 18000, 260], "Price UOM": list("ECEME")}),
     "French price units": flat("unit_price", {"Prix": [820, 3500, 9100, 18, 260], "Par": [1, 100, 1, 1, 1]}),
     "thousands of euros": flat("unit_price", {"Preis (TEUR)": [0.82, 0.035, 9.1, 0.018, 0.26]}),
+    "lines of dashes": flat(parts=as_csv(FLAT).replace("QX-1", "----,----,-,-,-\nQX-1") + "==========\n"),
     "a heading among the rows": flat(parts=as_csv(FLAT).replace("QX-3", ",Drive train,,,\nQX-3")),
 }
 LISTS_ASKED = {

@@ -42,9 +42,12 @@ def check_rates(study: Study, tables: dict[str, Table]) -> None:
         covers = is_rated_assembly & (share >= -_ROUNDING)
         if covers.sum() < 0.9 * is_rated_assembly.sum():
             covers &= np.abs(share) <= _ROUNDING / np.ceil(is_rated_assembly.sum() / 10) ** 2
+        mend = f"use {setting('rates_include_children', 'true')}"
+        if (is_rated_assembly & (share < -_ROUNDING)).any():  # the setting would leave these with less than nothing
+            mend = "give only its own failures, as other assemblies do"
         doubt = (
             "seems to include the failures of the parts inside this assembly, which would then count twice. "
-            f"If it does, use {setting('rates_include_children', 'true')}."
+            f"If it does, {mend}."
         )
         _at_rates(study, parts, covers, doubt, is_fault=False)
 

@@ -17,7 +17,7 @@ from sparefront.tables.layouts.prices import read_price_basis, warn_of_currencie
 from sparefront.tables.layouts.quantities import find_quantities, make_per_parent
 from sparefront.tables.layouts.rates import hourly_rates_to_mtbf, quantities_matter
 from sparefront.tables.layouts.stock_levels import read_stock_levels
-from sparefront.tables.reading.parsing import LAID_OUT, finish_table
+from sparefront.tables.reading.parsing import LAID_OUT, TOTAL, finish_table
 from sparefront.tables.table import Table
 
 
@@ -64,7 +64,7 @@ def _skip_headings(parts: Table) -> None:
 
 
 def _refuse_totals(parts: Table) -> None:
-    is_total = pl.col("part").str.contains(r"(?i)^(grand |sub-?)?totals?:?$")
+    is_total = pl.col("part").str.contains(TOTAL)
     parts.refuse(is_total, "part", "is a row of totals, which would count as one more part. Delete the row.")
     if "part" in parts.refused:
         parts.keep(~parts.is_refused("part"))

@@ -128,7 +128,8 @@ def read_ids(table: Table, column: Column, cells: pl.DataFrame) -> pl.Series:
         if cells["kind"].is_not_null().any():
             cause = "is stored as a number too long to keep its digits. Format the column as text, and type it again."
             table.refuse(_kind.is_not_null() & _text.str.contains(r"e\+|[0-9]{16}\.0"), column.name, cause, cells)
-    return cells["text"]
+    # macOS may store an accent apart from its letter. Ids stay as typed, since other files must match them.
+    return cells["text"].str.normalize("NFC") if column.kind == "text" else cells["text"]
 
 
 def read_flags(table: Table, column: Column, cells: pl.DataFrame) -> pl.Series:

@@ -16,6 +16,7 @@ from sparefront.tables.reading.rate_units import rate_unit
 
 # What a row of units has under a column that has none.
 _NO_UNIT = re.compile(r"|units?|uom|einheit(en)?|unites?|text|id|code|no|nr|number|count|n ?(per )?a|none|1")
+_RULE = r"^([-–—=_+: ]+|```)$"
 
 
 @dataclass
@@ -94,7 +95,7 @@ def find_grid(sheet: Sheet, headers: Headers, findings: Findings) -> Grid | None
     top = body.head(HEADER_WITHIN_ROWS).rows()
     number, header = _find_header(sheet, top, headers, findings)
     # Printouts repeat the header on each page.
-    below = body.filter(pl.col("row") > number, ~_repeats(header))
+    below = _without_rules(body.filter(pl.col("row") > number, ~_repeats(header)))
     grid = Grid(sheet, f"{sheet.place}, row {number}", header, below)
     grid.captions = [cell for above, *row in top if above < number for cell in row if cell]
     for row_number, *row in [*below.head(1).rows(), *(row for row in top if row[0] == number - 1)]:
@@ -105,6 +106,15 @@ def find_grid(sheet: Sheet, headers: Headers, findings: Findings) -> Grid | None
             break
     _refuse_shifted(grid, number, findings)
     return grid
+
+
+def _without_rules(body: pl.DataFrame) -> pl.DataFrame:
+    """Printouts draw lines of dashes between their rows, and a table copied from Markdown ends in a fence."""
+    cells = pl.exclude("row")
+    first = body.select(pl.coalesce(cells)).to_series()
+    if not first.str.contains(_RULE).any():
+        return body
+    return body.filter(~pl.all_horizontal(cells.str.contains(_RULE).fill_null(True)))
 
 
 def _repeats(row: Sequence[str | None]) -> pl.Expr:

@@ -1,5 +1,6 @@
 """From a sheet to a table: find the header, choose the columns, and read each one."""
 
+import re
 from pathlib import Path
 
 import polars as pl
@@ -22,6 +23,7 @@ from sparefront.tables.table import Table
 
 # `read_layouts` goes on with these, and only then is it known which blanks are faults and which columns unused.
 LAID_OUT = ("parts", "structure", "current")
+TOTAL = r"(?i)^((grand |sub-?)?totals?|summe|gesamt(summe)?):?$"
 _WITH_UNITS = ("parts", "repairs", "lanes", "fleet")
 
 
@@ -74,6 +76,7 @@ def parse_table(sheet: Sheet, headers: Headers, findings: Findings) -> Table | N
         for trial in trials:
             trial.read(table.marks).adopt()
         try_columns(table, tentative)
+        doubts.faults += _row_of_totals(table) if headers.table != "parts" else []
     found = {heading.column.name for heading in (chosen | tried).values()}
     unknown = {n: text for n, text in table.unused.items() if n not in chosen and n not in unit_columns}
     account_for_headers(grid, unknown, found, headers, doubts)
@@ -87,6 +90,17 @@ def parse_table(sheet: Sheet, headers: Headers, findings: Findings) -> Table | N
     if headers.table not in LAID_OUT:
         finish_table(table)
     return table
+
+
+def _row_of_totals(table: Table) -> list[str]:
+    """One fault in the place of those of its cells, if the last row is headed "Total" and is no valid row."""
+    last = table.frame.row(-1, named=True) if table else {}
+    if not any(isinstance(cell, str) and re.search(TOTAL, cell) for cell in last.values()):
+        return []
+    needed = [name for name in table.headers if table.known.columns[name].required or name == "site"]
+    if any(last[name] is None for name in needed) or any(last["row"] in rows for rows in table.refused.values()):
+        return [f"{table.place}, row {last['row']} is a row of totals. Delete it."]
+    return []
 
 
 def blank_table(grid: Grid, headers: Headers, findings: Findings) -> Table:
