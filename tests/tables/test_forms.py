@@ -139,6 +139,8 @@ def test_what_a_workbook_shows_is_what_is_read(clean, tmp_path):
         (1251, "Насос"),
         (932, "油圧ポンプ"),
         (936, "液压泵总成密封圈"),
+        (936, "零件号"),
+        (936, "液压泵/密封圈"),
         (949, "베어링"),
         (1252, "Ölseñal à"),
     ],
@@ -206,3 +208,15 @@ def test_reading_loads_no_heavy_library(tmp_path):
     study(tmp_path, {"sites": None, "sites.xlsx": workbook({"sites": CLEAN["sites"]})})
     script = "import sys, sparefront; sparefront.load_study(sys.argv[1]); print({'jax', 'pandas'} & set(sys.modules))"
     assert call([sys.executable, "-c", script, tmp_path]).stdout == "set()\n"
+
+
+def test_settings_saved_in_a_chinese_code_page(tmp_path):
+    settings = '# 备件研究\nseed: 7\ncolumns: {parts: {part: "物料"}}\n'.encode("gbk")
+    found = load_study(write(tmp_path, {"parts": ONE_LIST.replace("part,", "物料,"), "study.yaml": settings}))
+    assert found.settings.seed == 7 and {"A", "B"} < set(found.parts)
+
+
+def test_full_width_digits_and_accents_stored_apart(tmp_path):
+    parts = "part,name,failures_per_year,unit_price,lead_days\nA,O\u0308l,２,１２．５,３０\n"
+    found = load_study(write(tmp_path, {"parts": parts})).tables["parts"]
+    assert found.select("name", "failures_per_year", "unit_price", "lead_days").row(0) == ("Öl", 2, 12.5, 30)

@@ -67,6 +67,8 @@ LAYOUTS = {
     "under one heading": "part,Demand,,\n,NOV99,DEC99,JAN00\nA,1,2,3\n",
     "no header over the ids": ",NOV99,DEC99,JAN00\nA,1,2,3\n",
     "an unknown header over the ids": "Pièce détachée;NOV99;DEC99;JAN00\nA;1,0;2,0;3,0\n",
+    "a row of units": "part,NOV99,DEC99,JAN00\n,pcs,pcs,pcs\nA,1,2,3\n",
+    "a line of dashes": "part,NOV99,DEC99,JAN00\n----,--,--,--\nA,1,2,3\n",
     "a row of receipts": "part,type,NOV99,DEC99,JAN00\nA,Issues,1,2,3\nA,Receipts,9,0,0\n",
     "a column a part": "month,A,B,Total\n1999-11,1,0,1\n1999-12,2,,2\n2000-01,3,0,3\n",
     "a row a period": "part,date,units\nA,2000-01,3\nA,1999-11,1\nA,1999-12,2\n",

@@ -43,6 +43,11 @@ def assemblies(parts):
     return {"parts": parts, "repairs": "part,echelon,days\n" + "".join(f"{part},1,4\n" for part in repaired)}
 
 
+def numbered(**more):
+    ids = ["1", "1.1", "1.2", "2", "2.1"]
+    return flat("part", {"part": ids} | more, repairs="part,echelon,days\n1,1,4\n2,1,4\n")
+
+
 def levelled(*change):
     """The tree, with repairs at two echelons."""
     repairs = "part,echelon,days\n" + "".join(f"{part},{n},4\n" for part in TREE["part"] for n in (1, 2))
@@ -55,6 +60,8 @@ TWO_DEEP, TWO_DEEP_PARENTS = [1, 2, 2, 2, 1, 2, 2], ["", "KA-10", "KA-10", "KA-1
 # fmt: off
 QUESTIONS = {
     "a depth": (tree("parent", {"Xq": DEPTHS}), tree(), LOOSE),
+    "ids that are an outline": (
+        numbered(), numbered(parent=["", "1", "1", "", "2"]), numbered()),
     "depths out of order": (tree("parent", {"BOM depth": [3, 1, 3, 2, 2, 1, 3]}), LOOSE),
     "an outline turned into dates": (
         tree("parent", {"Pos": ["1", "01. Jan", "1.1.1", "01. Feb", "2", "02. Jan", "02. Feb"]}), LOOSE),

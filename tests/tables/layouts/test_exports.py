@@ -113,6 +113,9 @@ TREES_READ = {
     "thousands of hours": tree("mtbf_hours", {"MTBF (kh)": [hours / 1000 for hours in MTBF]}),
 }
 TREES_ASKED = {
+    "a drawing's levels": tree("parent", {"Drawing level": DEPTHS}),
+    "reference designations": tree("parent", {"RDS": [f"=M{number.replace('.', ' B')}" for number in OUTLINE]}),
+    "codes under a header of ids": tree("parent", {"Code": ["A", "A.1", "A.1.1", "A.2", "B", "B.1", "B.2"]}),
     "a quantity with an odd unit": tree("quantity", {"Qty (nominal)": QUANTITIES}),
     "a price with an odd unit": tree("unit_price", {"Price (ex works)": PRICES}),
     "a bare level": export({"Level": DEPTHS, "Part": IDS, "Qty": QUANTITIES} | RATES),

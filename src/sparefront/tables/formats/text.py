@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -31,6 +32,8 @@ _ALPHABETS = {
     932: ("、-ー一-龥（）",),
     936: ("、。一-龥（），",),
 }
+# No tense first consonant, and one of the seven common last ones or none.
+_USUAL_SYLLABLE = re.compile("[^\u1101\u1104\u1108\u110a\u110d].[\u11a8\u11ab\u11af\u11b7\u11b8\u11ba\u11bc]?")
 _SYMBOLS = "£€°µ±×½¼¾²–—‘’“”„«»…®©™§·\xa0"
 _UNLIKELY = r"[a-z][а-яА-Я一-힣]|[а-яА-Я一-힣][a-z]|[а-яё][А-ЯЁµ±·]|[«»µ±°][А-я]?[»µ±°]|[a-z]£[a-z]|£[a-z]{3}|[À-ÿ]{4}"
 
@@ -43,7 +46,9 @@ def decode(data: bytes, place: str, findings: Findings) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         sample = data[max(0, error.start - 500_000) : error.start + 500_000].decode("utf-8", "replace")
-        if encoding or 2 * sample.count("\ufffd") <= len(re.findall(r"[^\x00-\x7f]", sample)):  # mostly UTF-8
+        # Some letters of an East Asian code page are UTF-8 by chance, but seldom all of a word's.
+        sound = sum(len(run) for run in re.findall(r"[^\x00-\x7f]+", sample) if "\ufffd" not in run)
+        if encoding or sample.count("\ufffd") <= sound:
             line = data[: error.start].count(b"\n") + 1
             raise InputError(f"{place}, line {line}: the encoding is broken or mixed. Save it as UTF-8.") from None
         text = _decode_code_page(data, place, findings)
@@ -57,7 +62,7 @@ def _decode_code_page(data: bytes, place: str, findings: Findings) -> str:
         sample = data[:1_000_000].decode(f"cp{page}", "replace")
         letters = "".join(letter for letter in set(sample) if not letter.isascii() and letter not in _SYMBOLS).lower()
         is_language = any(re.fullmatch(f"[{alphabet}]*", letters) for alphabet in _ALPHABETS[page])
-        return is_language and not re.search(_UNLIKELY, sample)
+        return is_language and not re.search(_UNLIKELY, sample) and (page != 949 or _is_likely_korean(sample))
 
     page = next(filter(fits, _ALPHABETS), 1252)
     try:
@@ -72,6 +77,13 @@ def _decode_code_page(data: bytes, place: str, findings: Findings) -> str:
             is_doubtful=True,
         )
     return text
+
+
+def _is_likely_korean(text: str) -> bool:
+    """Chinese in code page 936 often makes Korean syllables in 949, but rare ones, and with no spaces between words."""
+    syllables = re.findall("[가-힣]", text)
+    usual = sum(bool(_USUAL_SYLLABLE.fullmatch(unicodedata.normalize("NFD", own))) for own in syllables)
+    return usual >= 0.75 * len(syllables) or bool(re.search("[가-힣] [가-힣]", text))
 
 
 def read_text(data: bytes, place: str, score: HeaderScore, findings: Findings) -> Sheet:

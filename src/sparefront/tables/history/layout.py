@@ -12,6 +12,7 @@ from sparefront.tables.findings import nearest, quoted
 from sparefront.tables.formats.sheet import HEADER_WITHIN_ROWS, SPACES, Sheet, trimmed
 from sparefront.tables.history.labels import read_label, read_numbered
 from sparefront.tables.history.words import SUMMARY_WORDS, TOTAL, UNITS, folded, tokens
+from sparefront.tables.reading.grid import without_rules
 from sparefront.tables.reading.headers import Headers
 
 Row = Sequence[str | None]
@@ -30,7 +31,8 @@ class Layout:
     def below(self, sheet: Sheet) -> pl.DataFrame:
         """The trimmed cells under the header, and their row numbers."""
         cells = trimmed(sheet.cells).with_row_index("row", 1).with_columns(pl.col("row").cast(pl.Int64))
-        return cells.slice(max((self.row, *self.other_rows)) + 1)
+        cells = cells.slice(max((self.row, *self.other_rows)) + 1)
+        return without_rules(cells) if sheet.header is None and sheet.cells.width else cells
 
     def others(self) -> list[int]:
         """The positions that are neither periods nor their totals and averages."""

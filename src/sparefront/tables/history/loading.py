@@ -55,7 +55,7 @@ def load_history(
         )
         if own.backtest_from:
             raise InputError(f"A backtest needs a history. {ignored}")
-        findings.warnings.append(ignored)
+        (findings.warnings if len(periods.layout.periods) > 1 else findings.notes).append(ignored)
 
     checked = checked_history(history, tables, own) if history else {}
     if findings.faults or (checked and (checked["history"]["units"] > 0).any()):

@@ -52,7 +52,9 @@ def data_rows(
     # A note under the table has one cell, and it is no id.
     used = [str(n) for n in (*columns.values(), *layout.periods) if n != columns["part"]]
     is_note = pl.all_horizontal(True, pl.col(used).is_null()) & ~part.cast(pl.String).is_in(list(ids)).fill_null(False)
-    return body.filter(~is_note)
+    has_number = pl.any_horizontal(False, pl.col(used).cast(pl.String).str.contains(r"\d").fill_null(False))
+    is_units = (pl.int_range(pl.len()) == 0) & part.is_null() & ~has_number
+    return body.filter(~is_note, ~is_units)
 
 
 def text_table(place: str, layout: Layout, body: pl.DataFrame, columns: dict[str, int], findings: Findings) -> Table:

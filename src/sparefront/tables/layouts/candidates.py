@@ -28,7 +28,7 @@ class Candidate:
 
 def find_candidates(parts: Table) -> list[Candidate]:
     found = [_judged(parts, position) for position in parts.unused]
-    found += [_numbered_columns(parts), _staggered_labels(parts)]
+    found += [_numbered_columns(parts), _staggered_labels(parts), _outlined_ids(parts)]
     found += [indentation(parts, position) for position in (*label_positions(parts), *parts.unused)]
     return [candidate for candidate in found if candidate and candidate.sight]
 
@@ -87,7 +87,7 @@ def _judged(parts: Table, position: int) -> Candidate | None:
         is_likely |= not is_other and len(set(cells)) >= 0.9 * len(cells)
     elif tree.form == "code":
         looks, is_sure = "has codes that extend each other", is_hinted or _is_path(parts, cells)
-        is_code = all(re.fullmatch(r"[\w./\\>|:-]+", cell) for cell in sample)
+        is_code = all(re.fullmatch(r"[\w./\\>|:=+-]+|(?=.*\d)[A-Z\d =+]+", cell) for cell in sample)
         if all(map(str.isdigit, sample)):  # 100, 110, 111, 120, 200
             is_code = len(set(map(len, sample))) == 1 and not line_step(cells) and _follow_their_parents(tree)
         elif all(re.fullmatch(r"\d{1,3}([-/]\d{1,3})*", cell) for cell in sample):  # 1, 1-1, 1-2
@@ -96,7 +96,8 @@ def _judged(parts: Table, position: int) -> Candidate | None:
     elif is_hinted and vocabulary.PLAIN_DEPTH.is_all_of(header):
         is_likely = is_sure = not _only_counts(tree)
     else:
-        is_sure, is_free = False, not is_other and not vocabulary.QUANTITY.fits(header)
+        is_of_drawing = vocabulary.DEPTH.fits(header) and vocabulary.DRAWING.fits(header)
+        is_sure, is_free = False, is_of_drawing or not (is_other or vocabulary.QUANTITY.fits(header))
         is_ranked = all(cell.lower() in trees.RANKS for cell in sample)
         is_likely = tree.is_whole and (is_ranked or (is_free and _is_odd_for_a_class(parts, cells, tree)))
     sight = f"{looks} ({listed(filter(None, cells[:4]))})"
@@ -185,6 +186,16 @@ def indentation(parts: Table, position: int) -> Candidate:
     if not tree.is_whole:
         return Candidate(position, trees.Tree("depth", [None] * len(parts), [], []), False, "")
     return Candidate(position, tree, False, "stands in rows that are grouped, as if indented")
+
+
+def _outlined_ids(parts: Table) -> Candidate | None:
+    """The ids themselves may be 1, 1.1, 1.2, 2."""
+    ids = parts["part"].to_list()
+    if not all(map(trees.outline_numbers, ids)) or not parts.known.indents(parts.headers["part"]):
+        return None
+    tree = trees.tree_of(ids)
+    is_outline = tree.form == "outline" and tree.is_whole and _counts_up(ids)
+    return Candidate(parts.positions["part"], tree, False, "runs like an outline") if is_outline else None
 
 
 def _numbered_columns(parts: Table) -> Candidate | None:

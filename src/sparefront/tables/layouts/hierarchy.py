@@ -25,9 +25,10 @@ def read_hierarchy(tables: dict[str, Table]) -> ParentRows | None:
     if parts["indenture"].is_not_null().any():
         return _adopt(parts, _stated_tree(parts), parts.positions["indenture"])
     named = parts.known.named.get("indenture")
-    for position in label_positions(parts) if named else ():
-        if is_same_header(named or "", parts.grid.header[position] or ""):
-            return _adopt(parts, indentation(parts, position).tree, position)
+    for position in (*label_positions(parts), *parts.unused) if named else ():
+        if is_same_header(named or "", parts.grid.header[position] or ""):  # a header that could be the ids' too
+            tree, drawn = indentation(parts, position).tree, trees.tree_of(parts.grid.texts(position))
+            return _adopt(parts, drawn if drawn.edges and not tree.edges else tree, position)
     if named is not None:
         find_parent_column(parts, equipment)
         return None

@@ -95,7 +95,7 @@ def find_grid(sheet: Sheet, headers: Headers, findings: Findings) -> Grid | None
     top = body.head(HEADER_WITHIN_ROWS).rows()
     number, header = _find_header(sheet, top, headers, findings)
     # Printouts repeat the header on each page.
-    below = _without_rules(body.filter(pl.col("row") > number, ~_repeats(header)))
+    below = without_rules(body.filter(pl.col("row") > number, ~_repeats(header)))
     grid = Grid(sheet, f"{sheet.place}, row {number}", header, below)
     grid.captions = [cell for above, *row in top if above < number for cell in row if cell]
     for row_number, *row in [*below.head(1).rows(), *(row for row in top if row[0] == number - 1)]:
@@ -108,7 +108,7 @@ def find_grid(sheet: Sheet, headers: Headers, findings: Findings) -> Grid | None
     return grid
 
 
-def _without_rules(body: pl.DataFrame) -> pl.DataFrame:
+def without_rules(body: pl.DataFrame) -> pl.DataFrame:
     """Printouts draw lines of dashes between their rows, and a table copied from Markdown ends in a fence."""
     cells = pl.exclude("row")
     first = body.select(pl.coalesce(cells)).to_series()

@@ -76,7 +76,7 @@ def parse_table(sheet: Sheet, headers: Headers, findings: Findings) -> Table | N
         for trial in trials:
             trial.read(table.marks).adopt()
         try_columns(table, tentative)
-        doubts.faults += _row_of_totals(table) if headers.table != "parts" else []
+        doubts.faults += _row_of_totals(table)
     found = {heading.column.name for heading in (chosen | tried).values()}
     unknown = {n: text for n, text in table.unused.items() if n not in chosen and n not in unit_columns}
     account_for_headers(grid, unknown, found, headers, doubts)

@@ -87,7 +87,7 @@ OTHER_SUBJECT = Hint(
     "inspect* interval review year date datum page sheet figure fig drawing dwg serial phone account note* remark* "
     "comment* bemerkung* flag active obsolete hazard* is has value cost price time days weeks hours rate mtbf mttr "
     "firmware software tax vat discount buyer planner controller mrp owner team centre center ata chapter disponent* "
-    "einkauf* warengruppe kostenstelle"
+    "einkauf* shop warengruppe kostenstelle"
 )
 DURATION = Hint("life warranty interval age shelf period duration garantie* haltbar* every")
 TIME = Hint(
@@ -105,5 +105,6 @@ RATE = Hint("rate lambda λ fr ausfallrate taux tasa tasso 故障率")
 FAILURES = Hint("fail* mt[bt]* remov* demand* usage consum* ausf* *verbrauch *bedarf pannes? fall[oa]s guasti")
 CODE = Hint("code id key *kennzeichen *schlussel")
 TOTAL = Hint("total totale tot sum summe extended gesamt*")
+DRAWING = Hint("drawing dwg figure fig")
 MAXIMUM = Hint("max* order_up_to mabst hochst* massima")
 PACK = Hint("pack pkg package packing packung* vpe carton")
