@@ -2,6 +2,7 @@
 
 import sys
 
+import polars as pl
 import pytest
 from helpers.input_files import (
     CLEAN,
@@ -10,6 +11,7 @@ from helpers.input_files import (
     SETTINGS,
     SETTINGS_SHEET,
     assert_same,
+    assert_says,
     edited,
     joined,
     rows,
@@ -19,7 +21,8 @@ from helpers.input_files import (
 )
 from helpers.running import call
 
-from sparefront.tables.loading import load_study
+from sparefront.tables.loading import examine_study, load_study
+from sparefront.tables.store import write_table
 
 
 @pytest.fixture(scope="module")
@@ -220,3 +223,11 @@ def test_full_width_digits_and_accents_stored_apart(tmp_path):
     parts = "part,name,failures_per_year,unit_price,lead_days\nA,O\u0308l,２,１２．５,３０\n"
     found = load_study(write(tmp_path, {"parts": parts})).tables["parts"]
     assert found.select("name", "failures_per_year", "unit_price", "lead_days").row(0) == ("Öl", 2, 12.5, 30)
+
+
+def test_a_study_s_own_results_are_passed_over_in_silence(tmp_path):
+    before = examine_study(write(tmp_path, {"parts": ONE_LIST}))[1]
+    write_table(pl.DataFrame({"part": ["A"]}), tmp_path / "demand.parquet")
+    assert examine_study(write(tmp_path, {"results.xlsx": workbook({"Front": "plan\n"})}))[1] == before
+    pl.DataFrame({"part": ["A"]}).write_parquet(tmp_path / "demand.parquet")
+    assert_says(examine_study(tmp_path)[1].warnings[0], "demand.parquet is not read")

@@ -1,6 +1,6 @@
 """A study as its owner would recognise it: the top of the tree, and the parts that weigh most."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -64,7 +64,7 @@ def _label(part: str, name: str | None) -> str:
     return printable(f"{part[:40]} {(name or '')[:30]}".strip())
 
 
-def _table(title: str, header: tuple[str, ...], rows: list[tuple[str, ...]]) -> list[str]:
+def _table(title: str, header: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> list[str]:
     first, *widths = (max(map(len, column)) for column in zip(header, *rows, strict=True))
     lines = ("  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in (header, *rows))
     return [title, *(f"  {line}" for line in lines)]

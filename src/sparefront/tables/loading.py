@@ -66,9 +66,12 @@ def examine_study(path: str | Path, overrides: Overrides = ()) -> tuple[Study, F
     findings.stop_at_faults()
 
     checked = completed(_checked(tables, findings) | history)
+    doubts = [warning for warning in findings.warnings if "quantity_per" in warning or "repeated_rows" in warning]
     with np.errstate(over="ignore", invalid="ignore"):  # rates past all bounds are refused here
         study = build_study(with_estimates(checked, settings), settings)
         check_rates(study, tables)
+    if findings.faults and doubts:  # quantities that are misread multiply the rates
+        findings.faults[-1] += f" The cause may be this: {doubts[0]}"
     study = with_current(study, tables)
     findings.stop_at_faults()
     warn_of_doubts(study, tables)

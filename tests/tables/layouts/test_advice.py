@@ -205,6 +205,13 @@ def test_a_cause_in_every_row_gets_one_message():
     assert_says(question, 'row 2, column "lead_days"', "42 more rows")
 
 
+def test_a_refusal_of_too_many_failures_names_the_quantities_in_doubt():
+    given = read(tree("quantity", {"Qty": times(EXTENDED, 10)}))
+    (question,) = given.questions
+    assert given.meaning is None
+    assert given.following(advice_in(question)[0]).meaning == read(tree()).meaning
+
+
 def test_grouped_rows_of_a_worksheet():
     def group(book, sheet):
         for row, depth in enumerate(DEPTHS, 1):

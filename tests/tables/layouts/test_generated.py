@@ -43,7 +43,7 @@ def generated(rng):
             parent=parent,
             outline=outline,
             quantity=rng.choice([2, 3, 4] if is_first else [1, 1, 2, 3, 5]),
-            mtbf=rng.choice([10, 20, 25, 40, 50, 80]) * (10_000 if children else 1000),
+            mtbf=rng.choice([10, 20, 25, 40, 50, 80]) * (10 ** (6 - len(outline)) if children else 100),
             price=rng.randrange(20, 90) * 10 ** (3 - len(outline)),
             weeks=rng.randrange(1, 17),
         )

@@ -145,11 +145,11 @@ def warn_of_small_orders(study: Study, names: Sequence[str], plans: Plans) -> No
     if too_small:
         (plan, (part, *more)), *others = too_small.items()
         said = (
-            f"the plan {quoted(names[plan])} orders {quoted(study.parts[part])} {quantity[plan, part]:,} at a time at "
+            f"the plan {quoted(names[plan])} orders {quoted(study.parts[int(part)])} {quantity[plan, part]:,} at a time at "
             f"{quoted(study.sites[study.network.top])}, below its min_order of {study.min_order[part]:,}. It is "
             "evaluated as it stands. To meet the least order, make target - reorder at least "
             f"{study.min_order[part]:,}."
         )
-        said += f" Likewise {listed(study.parts[other] for other in more)}." * bool(more)
+        said += f" Likewise {listed(study.parts[int(other)] for other in more)}." * bool(more)
         said += f" Likewise the plans {listed(names[other] for other, _ in others)}." * bool(others)
         logging.getLogger("sparefront").warning("Warning: %s", said)

@@ -44,7 +44,7 @@ def check_rates(study: Study, tables: dict[str, Table]) -> None:
             covers &= np.abs(share) <= _ROUNDING / np.ceil(is_rated_assembly.sum() / 10) ** 2
         mend = f"use {setting('rates_include_children', 'true')}"
         if (is_rated_assembly & (share < -_ROUNDING)).any():  # the setting would leave these with less than nothing
-            mend = "give only its own failures, as other assemblies do"
+            mend = "give only its own failures: other assemblies' rates are too low for rates_include_children"
         doubt = (
             "seems to include the failures of the parts inside this assembly, which would then count twice. "
             f"If it does, {mend}."

@@ -54,7 +54,7 @@ def checked_history(history: History, tables: dict[str, Table], settings: Histor
     form = counted(len(periods), periods[0].unit.replace("half", "half year")) if history.periods else "dated movements"
     table.findings.notes.append(
         f"{table.place}: the history runs from {periods[0].first} to {periods[-1].last} ({form}), with "
-        f"{counted((rows['units'] > 0).sum(), 'demand')} for {counted(rows['part'].n_unique(), 'part')}."
+        f"{counted(int((rows['units'] > 0).sum()), 'demand')} for {counted(rows['part'].n_unique(), 'part')}."
     )
     return {"history": rows.rechunk(), "periods": dates}
 
@@ -219,7 +219,7 @@ def warn_of_lost_demand(study: Study, table: Table) -> None:
     bases = [study.sites[base] for base in study.network.bases]
     part, base = numbers(table["part"], study.parts), numbers(table["site"].fill_null(bases[0]), bases)
     cause = "has demand, but no equipment in use holds it. Give it a parent, or add its equipment to the fleet."
-    is_unused = pl.Series(~rate.any(axis=1)[part])
+    is_unused = pl.Series(rate.sum(axis=1)[part] == 0)
     table.warn(is_unused & table["part"].is_first_distinct(), "part", cause)
     table.warn(
         pl.Series(rate[part, base] == 0) & ~is_unused & table["site"].is_not_null(),

@@ -37,7 +37,7 @@ def read_stock_levels(tables: dict[str, Table], named: dict[str, str]) -> None:
 def _from_parts_list(tables: dict[str, Table], named: dict[str, str]) -> Table | None:
     parts, known = tables["parts"], Headers("current", named)
     headings = {n: heading for n, text in parts.unused.items() if (heading := known.heading(text)) and heading.factor}
-    found = {}
+    found: dict[str, int] = {}
     for position, heading in sorted(headings.items(), key=lambda item: (item[1].claim, item[1].rank)):
         is_stock_in_hand = heading.claim > Claim.RESTATED and not vocabulary.MAXIMUM.fits(heading.text)
         if parts.grid.distinct(position, 1) and not (heading.column.name == "target" and is_stock_in_hand):
@@ -53,7 +53,7 @@ def _from_parts_list(tables: dict[str, Table], named: dict[str, str]) -> Table |
     current.frame = current.frame.with_columns(parts["part"])
     current.show("part", parts.positions["part"])
     if at_sites:
-        position = found["site"] if found.get("site") in at_sites else at_sites[0]
+        position = found["site"] if found.get("site", -1) in at_sites else at_sites[0]
         current.frame = current.frame.with_columns(site=parts.grid.column(position))
         current.show("site", position)
         del parts.unused[position]

@@ -1,6 +1,7 @@
 """Which file or sheet of a study holds which table."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from sparefront.tables.findings import Findings, is_misspelling, listed, printab
 from sparefront.tables.formats.files import FORMATS, OTHER_FORMATS, WORKBOOKS, Book, open_workbook, read_sheet
 from sparefront.tables.formats.sheet import HeaderScore, Sheet
 from sparefront.tables.reading.measures import squashed, words
+from sparefront.tables.store import table_format
 
 _TABLES = (*INPUT_TABLES, "settings")
 _YAML = (".yaml", ".yml")
@@ -100,6 +102,9 @@ def _sheets(path: Path) -> list[Source]:
 
 def _folder(folder: Path) -> list[Source]:
     files = [Source(file.stem, file) for file in _files(folder)]
+    # The folder may hold the study's own results.
+    if results := [source for source in files if not source.table and _is_result(source.path)]:
+        files = [source for source in files if source not in results and source.path.name != "results.xlsx"]
     has_parts = any(source.table == "parts" for source in files)
     sources = []
     for source in files:
@@ -109,6 +114,12 @@ def _folder(folder: Path) -> list[Source]:
         is_study = any(sheet.table == "parts" if source.table else sheet.table for sheet in sheets)
         sources += sheets if is_study else [source]
     return sources
+
+
+def _is_result(file: Path) -> bool:
+    with suppress(InputError):
+        return file.suffix == ".parquet" and table_format(file) is not None
+    return False
 
 
 def _account_for(unused: list[Source], is_found: Callable[[str], bool], findings: Findings) -> None:
