@@ -15,7 +15,7 @@ from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Flags, Ints, Reals
 
-_TRANCHES = 16
+_TRANCHES = 20
 _MANY_STEPS = 3000  # a longer list gets half as many tranches
 _LEAST_PRICE = 1e-12  # so that free parts come first
 
