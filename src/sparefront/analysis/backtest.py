@@ -11,7 +11,7 @@ from sparefront.model.figures import fill_rate
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Reals
-from sparefront.simulation.evaluator import Evaluator
+from sparefront.simulation.choice import evaluator_for
 
 _PARTS_EACH_WAY = 15  # for each plan, in backtest_by_part
 
@@ -23,7 +23,7 @@ def backtest_tables(study: Study, validated: pl.DataFrame, plans: Plans) -> dict
     counted. Down days go to the part that the machine waits for, whichever part inside it failed.
     """
     window, failures = replay(study)
-    realised = Evaluator(window, failures, ("part",)).tallies(plans)
+    realised = evaluator_for(window, failures, ("part",)).tallies(plans)
     horizons = days_counted(study) / study.horizon_days
     backtest = validated.select(
         "plan",

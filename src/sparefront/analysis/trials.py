@@ -11,9 +11,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from sparefront.model.plans import Plans
-from sparefront.model.routing import path_chances
+from sparefront.model.routing import site_demand
 from sparefront.model.study import Study
-from sparefront.model.units import ECHELONS, NO_SITE, Flags, Ints, Reals
+from sparefront.model.units import ECHELONS, Flags, Ints, Reals
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ def assemblies(study: Study) -> csr_array:
 
 def possible_changes(study: Study, plan: Plans) -> Changes:
     """One more wherever there is demand, and one fewer down to `min_stock`. The reorder point moves with the target."""
-    demand = _demand(study, plan)
+    demand = site_demand(study, plan.level[0], plan.supplier[0])
     more, fewer = np.nonzero(demand > 0), np.nonzero(plan.target[0] > study.settings.min_stock)
     part, site = np.concatenate([more, fewer], axis=1)
     step = np.repeat([1, -1], [len(more[0]), len(fewer[0])])
@@ -106,13 +106,3 @@ def _free_slots(parts: Ints, holders: csr_array, slots: int) -> Ints:
             for assembly in above:
                 taken[assembly] = free
     return found
-
-
-def _demand(study: Study, plan: Plans) -> Reals:
-    """[part, site]"""
-    chain = study.network.chains(plan.supplier[0])[0]
-    removed = path_chances(study, plan.level[0], chain)[0].cumsum(axis=-1) * study.through_rate[..., None]
-    path, base, stage = np.nonzero(removed * (chain != NO_SITE) * (study.paths.depth > 0)[:, None, None])
-    demand = np.zeros(plan.target.shape[1:])
-    np.add.at(demand, (study.paths.part[path], chain[base, stage]), removed[path, base, stage])
-    return demand

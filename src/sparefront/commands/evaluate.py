@@ -37,10 +37,10 @@ def figures_of(study: Study, plans: Source, failures: Source | None, validation:
 
     # JAX takes a second to load, and bad input need not wait for it.
     from sparefront.analysis.validation import figures_frame
+    from sparefront.simulation.choice import evaluator_for
     from sparefront.simulation.device import use_device
-    from sparefront.simulation.evaluator import Evaluator
 
     use_device(study.settings.device, cache=kernel_cache())
     if log is None:
         return figures_frame(study, names, checked, "validation" if validation else "search")
-    return pl.DataFrame({"plan": names, **Evaluator(study, log).figures(checked)}).fill_nan(None)
+    return pl.DataFrame({"plan": names, **evaluator_for(study, log).figures(checked)}).fill_nan(None)

@@ -40,7 +40,8 @@ def top_bounds(study: Study) -> Ints:
     bound = stock_bounds(study)
     if not study.orders_in_batches.any():
         return bound
-    own = np.bincount(study.paths.part, study.rate.sum(axis=1), len(study.parts)) * study.horizon_hours / HOURS_A_YEAR
+    yearly = (study.rate * study.mean_tempo).sum(axis=1)
+    own = np.bincount(study.paths.part, yearly, len(study.parts)) * study.horizon_hours / HOURS_A_YEAR
     units = study.expected_removals * study.horizon_hours / study.end_hour + own * (study.lots.mean - 1)
     holding = study.holding_cost * study.network.holding_factor[study.network.top] * study.horizon_days / 2
     per_unit = study.capital_charge * study.unit_price + holding
@@ -65,7 +66,7 @@ def _poisson_quantile(mean: Reals, confidence: float) -> Reals:
 
 def _uncertain_sources(study: Study) -> dict[int, dict[int, float]]:
     """By spare whose removals are not Poisson: the parts whose failures make them so, and how many a scenario has."""
-    paths, failures = study.paths, study.rate.sum(axis=1) * study.end_hour / HOURS_A_YEAR
+    paths, failures = study.paths, (study.rate * study.mean_tempo).sum(axis=1) * study.end_hour / HOURS_A_YEAR
     sources: defaultdict[int, defaultdict[int, float]] = defaultdict(lambda: defaultdict(float))
     is_uncertain = study.rate_cv[paths.part] > 0
     for path in np.flatnonzero((is_uncertain | (study.lots.mean[paths.part] > 1)) & (failures > 0) & (paths.depth > 0)):

@@ -71,25 +71,47 @@ def draw_failures(study: Study, purpose: Purpose, scenarios: int | None = None, 
 def _draw_part(study: Study, part: int, rate: Reals, scenarios: int, rng: np.random.Generator, sound: bool) -> _Drawn:
     """One part's failures, or its sound removals, at yearly rates [path, base].
 
-    A scenario has N ~ Poisson(G x rate x years) of them, uniform over its hours. G is 1, or for failures with a
-    rate_cv c it is Gamma(shape 1 / c^2, scale c^2), which has mean 1.
+    A scenario has N ~ Poisson(G x rate x years) of them, spread over its hours as the tempo says. G is 1, or for
+    failures with a rate_cv c it is Gamma(shape 1 / c^2, scale c^2), which has mean 1.
     """
     own = study.paths.ending_at(part)
-    cumulative = rate[own].cumsum()
+    step = HOURS_A_DAY if study.settings.whole_days else 1
+    edges, factor = _tempo(study, own, step)
+    cumulative = (rate[own, :, None] * factor).cumsum()
     mean = cumulative[-1] * study.end_hour / HOURS_A_YEAR
+    if not mean:
+        cumulative = cumulative + 1  # nothing will be drawn from it
     if sound or (variance := study.rate_cv[part] ** 2) < 1e-100:
         # A Poisson total, spread evenly, makes each scenario's count Poisson, with no work for each scenario.
         scenario = rng.integers(scenarios, size=rng.poisson(mean * scenarios))
     else:
         scenario = np.repeat(np.arange(scenarios), rng.poisson(mean * rng.gamma(1 / variance, variance, scenarios)))
-    count, step = len(scenario), HOURS_A_DAY if study.settings.whole_days else 1
-    moment = scenario * study.end_hour + rng.integers(-(-study.end_hour // step), size=count) * step
-    path, base = np.divmod(np.searchsorted(cumulative / cumulative[-1], rng.random(count), side="right"), rate.shape[1])
+    count = len(scenario)
+    time = rng.integers(edges[-1], size=count)
+    place = np.searchsorted(cumulative / cumulative[-1], rng.random(count), side="right")
+    if len(edges) > 2:
+        place, span = np.divmod(place, len(edges) - 1)
+        time = rng.integers(edges[span], edges[span + 1])
+    moment, (path, base) = scenario * study.end_hour + time * step, np.divmod(place, rate.shape[1])
     damage = np.zeros((count, len(study.paths.layers) - 1))
     if not sound:
         damage[:, : study.depth[part]] = rng.random((count, study.depth[part]))
     units = np.ones(count, int) if sound or study.lots.mean[part] == 1 else study.lots.draw(part, rng, count)
     return _Drawn(moment, own[path], base, damage, units, np.full(count, sound))
+
+
+def _tempo(study: Study, paths: Ints, step: int) -> tuple[Ints, Reals | float]:
+    """The spans of constant tempo: their edges, and [path, base, span] each one's factor times its share of the time.
+
+    Time is counted in the moments at which a failure can fall, which are `step` hours apart.
+    """
+    if study.tempo is None:
+        return np.array([0, -(-study.end_hour // step)]), 1.0
+    # Other equipment's tempo must not show even in the edges, or a subset of the study would draw other failures.
+    equipment, place = np.unique(np.searchsorted(study.equipment, study.paths.equipment[paths]), return_inverse=True)
+    edges, factor = study.tempo[equipment].between(-study.warmup_hours, study.horizon_hours)
+    edges = -(-(edges + study.warmup_hours) // step)
+    return edges, factor[place] * np.diff(edges) / edges[-1]
 
 
 def _drawn_down(study: Study, purpose: Purpose, scenarios: int) -> Reals | None:

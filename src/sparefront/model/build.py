@@ -1,11 +1,12 @@
 """From checked tables to a study."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 
+from sparefront.model.build_operations import build_operations
+from sparefront.model.grids import grid, numbers
 from sparefront.model.lots import Lots, lots_of
 from sparefront.model.network import Network
 from sparefront.model.paths import Paths, unfold
@@ -13,6 +14,7 @@ from sparefront.model.rates import given_rates, own_share
 from sparefront.model.schema import Tables, completed
 from sparefront.model.settings import Settings
 from sparefront.model.study import Study
+from sparefront.model.tempo import tempo_of
 from sparefront.model.units import ECHELONS, HOURS_A_DAY, LEVEL_NAMES, Flags, Ints, Reals, hours
 
 _WARMUP_STEP_HOURS = 30 * HOURS_A_DAY
@@ -31,15 +33,15 @@ def build_study(tables: Tables, settings: Settings) -> Study:
         rate *= own_share(paths, rate, has_rate).clip(0)[paths.part, None]
 
     resources = tuple(tables["resources"]["resource"].unique().sort())
-    resource_cost = _grid(tables["resources"], "cost", np.nan, resource=resources, echelon=_ECHELONS)
-    needs = _grid(tables["needs"].with_columns(one=1), "one", 0, part=parts, resource=resources) > 0
+    resource_cost = grid(tables["resources"], "cost", np.nan, resource=resources, echelon=_ECHELONS)
+    needs = grid(tables["needs"].with_columns(one=1), "one", 0, part=parts, resource=resources) > 0
     repair_days, repair_cost, success = (
-        _grid(tables["repairs"], name, np.nan, part=parts, echelon=_ECHELONS) for name in ("days", "cost", "success")
+        grid(tables["repairs"], name, np.nan, part=parts, echelon=_ECHELONS) for name in ("days", "cost", "success")
     )
     repairable = ~np.isnan(repair_days) & ~(needs @ np.isnan(resource_cost))
     repair_hours = hours(np.where(repairable, repair_days, 0))
     tests = tables["repairs"].with_columns(pl.col(f"test_{name}").fill_null(pl.col(name)) for name in ("days", "cost"))
-    test_days, test_cost = (_grid(tests, name, 0, part=parts, echelon=_ECHELONS) for name in ("test_days", "test_cost"))
+    test_days, test_cost = (grid(tests, name, 0, part=parts, echelon=_ECHELONS) for name in ("test_days", "test_cost"))
     test_hours = hours(test_days * repairable)
     lead_hours = hours(rows["lead_days"].fill_null(-1)).clip(-1)
 
@@ -53,8 +55,8 @@ def build_study(tables: Tables, settings: Settings) -> Study:
 
     is_spare = np.isin(np.arange(len(parts)), paths.part[paths.depth > 0])
     bases = [network.sites[base] for base in network.bases]
-    at_base = _grid(tables["fleet"], "downtime_cost", np.nan, equipment=parts, site=bases)
-    installed = _grid(tables["installed"].with_columns(one=1), "one", 0, resource=resources, site=network.sites) > 0
+    at_base = grid(tables["fleet"], "downtime_cost", np.nan, equipment=parts, site=bases)
+    installed = grid(tables["installed"].with_columns(one=1), "one", 0, resource=resources, site=network.sites) > 0
     levels = {name: level for level, name in LEVEL_NAMES.items()}
     return Study(
         settings=settings,
@@ -81,7 +83,7 @@ def build_study(tables: Tables, settings: Settings) -> Study:
         resources=resources,
         resource_cost=np.nan_to_num(resource_cost),
         needs=needs,
-        yearly_cost=_grid(tables["resources"], "yearly_cost", 0, resource=resources, echelon=_ECHELONS),
+        yearly_cost=grid(tables["resources"], "yearly_cost", 0, resource=resources, echelon=_ECHELONS),
         installed=installed,
         rate_cv=_with_estimates(tables)["rate_cv"].fill_null(0).to_numpy(),
         lots=_lots(tables["estimated_lots"], rows, is_spare),
@@ -94,6 +96,8 @@ def build_study(tables: Tables, settings: Settings) -> Study:
         no_fault_share=rows["no_fault_share"].to_numpy() * is_spare,
         test_hours=test_hours,
         test_cost=test_cost * repairable,
+        tempo=tempo_of(tables["tempo"], [parts[own] for own in paths.part[paths.depth == 0]], bases),
+        operations=build_operations(tables, settings, parts, paths, network),
     )
 
 
@@ -106,9 +110,9 @@ def table_rates(tables: Tables, network: Network) -> tuple[Paths, Reals, Flags]:
         len(parts), numbers(edges["parent"], parts), numbers(edges["child"], parts), edges["quantity"].to_numpy()
     )
     fleet = tables["fleet"].with_columns(use=pl.col("count") * pl.col("hours_per_year"))
-    use = _grid(fleet, "use", 0 if len(fleet) else 1, equipment=parts, site=bases)[paths.equipment] * quantity[:, None]
+    use = grid(fleet, "use", 0 if len(fleet) else 1, equipment=parts, site=bases)[paths.equipment] * quantity[:, None]
     yearly, mtbf = rows["failures_per_year"].to_numpy(), rows["mtbf_hours"].to_numpy()
-    stated, estimated = (_grid(tables[name], "share", 0, part=parts, site=bases) for name in _SHARES)
+    stated, estimated = (grid(tables[name], "share", 0, part=parts, site=bases) for name in _SHARES)
     shares = np.where(estimated.any(axis=1, keepdims=True), estimated, stated)
     return paths, given_rates(paths, use, yearly, mtbf, shares), ~(np.isnan(yearly) & np.isnan(mtbf))
 
@@ -134,19 +138,6 @@ def _owned(table: pl.DataFrame, rows: pl.DataFrame) -> Ints:
     if table.is_empty():
         return rows["owned"].to_numpy()
     return np.bincount(numbers(table["part"], tuple(rows["part"])), table["units"].to_numpy(), len(rows)).astype(int)
-
-
-def numbers(column: pl.Series, ids: Sequence[object]) -> Ints:
-    """The place of each of a column's values among `ids`."""
-    if column.is_empty():
-        return np.zeros(0, int)
-    return column.replace_strict(list(ids), list(range(len(ids))), return_dtype=pl.Int64).to_numpy()
-
-
-def _grid(table: pl.DataFrame, value: str, absent: float, **axes: Sequence[object]) -> Reals:
-    grid = np.full([len(ids) for ids in axes.values()], absent, float)
-    grid[tuple(numbers(table[column], ids) for column, ids in axes.items())] = table[value].to_numpy()
-    return grid
 
 
 def _network(tables: Tables, parts: tuple[str, ...]) -> tuple[Network, Ints, Reals]:

@@ -23,3 +23,4 @@ MOST_PART_REMOVALS = 150_000  # in a scenario; chance may add to the expected nu
 MOST_REMOVALS = 2_000_000  # in a scenario
 MOST_REMOVALS_AT_ONCE = 100_000_000  # in the search scenarios, or in one family's validation scenarios
 MOST_VALIDATION_REMOVALS = 2_000_000_000
+MOST_EVENT_FAILURES = 20_000_000  # in all the scenarios, for the simulator of events, which takes the fleet whole

@@ -55,3 +55,13 @@ def path_chances(study: Study, level: Ints, chain: Ints) -> tuple[Reals, Reals]:
         onward = chances[..., paths.part[layer], :, :, :]
         repaired[..., layer, :, :] = sum(here[..., stage, None] * onward[..., stage, :] for stage in range(STAGES))
     return removed, repaired
+
+
+def site_demand(study: Study, level: Ints, supplier: Ints) -> Reals:
+    """[part, site] removals a year at the site and below it, for levels [part] and suppliers [site]."""
+    chain = study.network.chains(supplier)[0]
+    removed = path_chances(study, level, chain)[0].cumsum(axis=-1) * study.through_rate[..., None]
+    path, base, stage = np.nonzero(removed * (chain != NO_SITE) * (study.paths.depth > 0)[:, None, None])
+    demand = np.zeros((len(study.parts), len(study.sites)))
+    np.add.at(demand, (study.paths.part[path], chain[base, stage]), removed[path, base, stage])
+    return demand

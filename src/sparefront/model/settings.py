@@ -104,6 +104,12 @@ class Settings(_Section):
         default=None, ge=1, le=200, description="The fleet's remaining life. It sets capital_charge."
     )
     discount_rate: float = Field(default=0, ge=0, lt=1, description="A year, with life_years: 0.08 for 8%.")
+    finite_fleet: bool = Field(
+        default=False, description="A machine that is down does not fail.", json_schema_extra=_TABLES
+    )
+    simulator: Literal["auto", "events"] = Field(
+        default="auto", description="events: use that simulator even where nothing needs it.", json_schema_extra=_TABLES
+    )
 
     def of_the_model(self) -> dict[str, Any]:
         """The settings that have not been declared harmless to a family's figures and search, as JSON values."""

@@ -13,9 +13,11 @@ from scipy.sparse.csgraph import connected_components
 
 from sparefront.model.lots import Lots
 from sparefront.model.network import Network
+from sparefront.model.operations import Operations
 from sparefront.model.paths import Paths
 from sparefront.model.schema import Tables
 from sparefront.model.settings import Settings
+from sparefront.model.tempo import Tempo
 from sparefront.model.units import DISCARD, ECHELONS, HOURS_A_DAY, HOURS_A_YEAR, Flags, Ints, Reals
 
 
@@ -72,6 +74,9 @@ class Study:
     no_fault_share: Reals = _by_part()  # [part] read where it is fitted directly to equipment
     test_hours: Ints = _by_part()  # [part, echelon - 1] of a sound unit
     test_cost: Reals = _by_part()  # [part, echelon - 1]
+
+    tempo: Tempo | None  # None if the rates never change
+    operations: Operations | None  # None unless the simulator of events is needed or asked for
 
     def __repr__(self) -> str:
         return f"Study({len(self.spares)} parts, {len(self.sites)} sites)"
@@ -168,9 +173,18 @@ class Study:
         return self.through_rate * (share / (1 - share))[:, None]
 
     @cached_property
+    def mean_tempo(self) -> Reals | float:
+        """[path, base] the factor of its rate, on average over warm-up and horizon."""
+        if self.tempo is None:
+            return 1.0
+        mean = self.tempo.mean(-self.warmup_hours, self.horizon_hours)
+        return mean[np.searchsorted(self.equipment, self.paths.equipment)]
+
+    @cached_property
     def expected_removals(self) -> Reals:
         """[part] in one scenario, if every assembly is opened. A lot counts once, and so does a sound unit."""
-        yearly = np.bincount(self.paths.part, (self.through_rate + self.no_fault_rate).sum(axis=1), len(self.parts))
+        rate = (self.through_rate + self.no_fault_rate) * self.mean_tempo
+        yearly = np.bincount(self.paths.part, rate.sum(axis=1), len(self.parts))
         return yearly * self.end_hour / HOURS_A_YEAR
 
     @cached_property
@@ -179,7 +193,7 @@ class Study:
         return (self.order_cost > 0) | (self.min_order > 1)
 
     def subset(self, spares: Ints, equipment_failures: bool = False) -> tuple["Study", Ints]:
-        """The study of these spares alone, without resources, and the numbers that its parts have here.
+        """The study of these spares alone, without resources or operations, and its parts' numbers here.
 
         It holds nothing of any other spare, so what is worked out from it cannot depend on one. It keeps the
         equipment above the spares, or with `equipment_failures` all the equipment and its own failures.
@@ -196,6 +210,7 @@ class Study:
             name: getattr(self, name)[:0] for name in ("resources", "resource_cost", "yearly_cost", "installed")
         }
         columns["needs"] = columns["needs"][:, :0]
+        columns |= {"tempo": self.tempo and self.tempo[roots], "operations": None}
         ids = tuple(self.parts[number] for number in parts)
         return replace(self, tables={}, fleet_size=None, parts=ids, paths=paths, rate=rate, **columns), parts
 

@@ -20,6 +20,7 @@ from sparefront.simulation.breakdowns import Axis, axis_lengths
 from sparefront.simulation.cores import in_threads
 from sparefront.simulation.evaluator import Evaluator
 from sparefront.simulation.single_parts import grouped_families, single_part_breakdowns
+from sparefront.simulation.whole_fleet import fleet_breakdowns
 from sparefront.tables.saved import saved
 
 _FEW_REMOVALS = 1_000_000  # in all the scenarios: too little work to pay for compiling a second kernel
@@ -36,6 +37,8 @@ def family_breakdowns(
     study: Study, plans: Plans, purpose: Purpose, breakdowns: Sequence[Sequence[Axis]]
 ) -> list[Tallies]:
     """`family_tallies` for each of several breakdowns, from one simulation."""
+    if study.operations is not None:
+        return fleet_breakdowns(study, plans, purpose, breakdowns)
     scenarios = scenario_count(study, purpose)
     few_plans = bool(study.expected_removals[study.spares].sum() * scenarios < _FEW_REMOVALS)
 

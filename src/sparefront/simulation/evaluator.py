@@ -28,6 +28,7 @@ class Evaluator:
     def __init__(
         self, study: Study, failures: Failures, by: Sequence[Axis] = (), *more: Sequence[Axis], few_plans: bool = False
     ) -> None:
+        assert study.operations is None, "operations need the simulator of events: see choice.evaluator_for"
         self.study, self.failures = study, failures
         self._asked = 1 + len(more)
         for_drawdown: list[Sequence[Axis]] = [["part"]] if study.owned.any() else []

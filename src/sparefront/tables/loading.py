@@ -16,6 +16,12 @@ from sparefront.model.units import HOURS_A_DAY
 from sparefront.tables.checks.consistency import KEYS, check_tables
 from sparefront.tables.checks.doubts import warn_of_doubts
 from sparefront.tables.checks.money import MONEY_KEYS, check_owned_and_installed, warn_of_idle_values
+from sparefront.tables.checks.operations import (
+    OPERATIONS_KEYS,
+    check_finite_fleet,
+    check_operations,
+    warn_of_idle_operations,
+)
 from sparefront.tables.checks.rates import check_rates
 from sparefront.tables.current import with_current
 from sparefront.tables.findings import Findings, counted
@@ -60,6 +66,7 @@ def examine_study(path: str | Path, overrides: Overrides = ()) -> tuple[Study, F
     listed_parts = replace(tables["parts"])  # the checks merge a common part's rows
     check_tables(tables)
     check_owned_and_installed(tables)
+    check_operations(tables)
     history: Tables = {}
     with findings.collecting():
         history = load_history(sources.get("history"), periods, listed_parts, tables, settings)
@@ -72,10 +79,12 @@ def examine_study(path: str | Path, overrides: Overrides = ()) -> tuple[Study, F
         check_rates(study, tables)
     if findings.faults and doubts:  # quantities that are misread multiply the rates
         findings.faults[-1] += f" The cause may be this: {doubts[0]}"
+    check_finite_fleet(study, tables)
     study = with_current(study, tables)
     findings.stop_at_faults()
     warn_of_doubts(study, tables)
     warn_of_idle_values(study, tables)
+    warn_of_idle_operations(study, tables)
     warn_of_lost_demand(study, tables["history"])
     return study, findings
 
@@ -114,7 +123,7 @@ def _read_tables(
 def _checked(tables: dict[str, Table], findings: Findings) -> Tables:
     """In the form of `schema`, with a note of each default taken."""
     checked = {}
-    for name, key in (KEYS | MONEY_KEYS).items():
+    for name, key in (KEYS | MONEY_KEYS | OPERATIONS_KEYS).items():
         table = tables[name]
         defaults = {column.name: column.default for column in COLUMNS[name] if column.default is not None}
         defaults = {column: default for column, default in defaults.items() if column in SCHEMAS[name]}

@@ -83,7 +83,7 @@ def _merge_repeats(name: str, table: Table) -> None:
     )
     if not table.frame.select(key).is_duplicated().any():
         return
-    of_place = ("parent", "indenture", "quantity")
+    of_place = ("parent", "indenture", "quantity", "needed")
     values = [column for column in COLUMNS[name] if column.name not in (*key, *of_place)]
     for column in values:
         # A common part's details may stand on one of its rows only. Elsewhere a blank is the default.

@@ -33,7 +33,7 @@ def _check_owned(owned: Table, tables: dict[str, Table]) -> None:
     parts, key = tables["parts"], MONEY_KEYS["owned"]
     owned.frame = owned.frame.drop_nulls(key)
     owned.refuse_unknown("part", parts["part"].to_list(), f"in {parts.place}")
-    _refuse_unknown_sites(owned, tables["sites"])
+    refuse_unknown_sites(owned, tables["sites"])
     is_spare = _part.is_in(tables["structure"]["child"].implode())
     cause = "is equipment, which is not stocked, so the row is ignored. Machines are counted in the fleet table."
     owned.warn(~is_spare & ~owned.is_refused("part") & (_units > 0), "part", cause)
@@ -65,7 +65,7 @@ def _check_installed(installed: Table, resources: Table, sites: Table) -> None:
     key = MONEY_KEYS["installed"]
     installed.frame = installed.frame.drop_nulls(key)
     installed.refuse_unknown("resource", resources["resource"].to_list(), "in the resources table")
-    _refuse_unknown_sites(installed, sites)
+    refuse_unknown_sites(installed, sites)
     is_first = pl.struct(key).is_first_distinct()
     installed.warn(~is_first, "resource", "stands twice for this site, and counts once.")
     installed.frame = installed.frame.filter(is_first)
@@ -83,12 +83,12 @@ def _check_installed(installed: Table, resources: Table, sites: Table) -> None:
     )
 
 
-def _refuse_unknown_sites(table: Table, sites: Table) -> None:
+def refuse_unknown_sites(table: Table, sites: Table) -> None:
     """Without a sites table there is one site, and whatever single name the table has for it will do."""
     if sites.headers:
         table.refuse_unknown("site", sites["site"].to_list(), f"in {sites.place}")
-    elif table:
-        first = table["site"][0]
+    elif table["site"].count():
+        first = table["site"].drop_nulls()[0]
         cause = f"is a second site, beside {quoted(first)}. Add a sites table and lanes, or give all rows one site."
         table.refuse((pl.col("site") != first) & pl.col("site").is_first_distinct(), "site", cause)
         table.frame = table.frame.with_columns(site=pl.lit(sites["site"][0]))

@@ -19,10 +19,10 @@ def find_edges(parts: Table, structure: Table) -> Table:
     """Rows of parent, child and quantity. A row without a parent is a place at the top of the parts list."""
     source = "parent" if "parent" in parts.headers and parts.typed["parent"].is_not_null().any() else "indenture"
     renamed = {"part": "child", source: "parent"}
-    shown = {name: renamed.get(name, name) for name in parts.headers if name in (*renamed, "quantity")}
+    shown = {name: renamed.get(name, name) for name in parts.headers if name in (*renamed, "quantity", "needed")}
     own = replace(
         parts,
-        frame=_places(parts).select("row", "parent", child="part", quantity="quantity"),
+        frame=_places(parts).select("row", "parent", child="part", quantity="quantity", needed="needed"),
         headers={new: parts.headers[old] for old, new in shown.items()},
         typed=parts.typed.select("row", *shown).rename(shown),
     )
@@ -39,7 +39,8 @@ def find_edges(parts: Table, structure: Table) -> Table:
     has_parent = _child.is_in(structure["child"].implode())
     cause = f"is ignored: the quantities in {structure.place} count."
     own.warn(has_parent & _quantity.is_not_null() & _quantity.ne_missing(pl.col("stated")), "quantity", cause, both)
-    own.frame = own.frame.filter(~has_parent, _quantity.is_not_null())
+    own.warn(has_parent & pl.col("needed").is_not_null(), "needed", f"is ignored: give it in {structure.place}.")
+    own.frame = own.frame.filter(~has_parent, _quantity.is_not_null() | pl.col("needed").is_not_null())
     own.refuse_disagreement(["child"], "quantity")
     tops = own.frame.unique("child").with_columns(row=pl.lit(None, pl.Int64))
     return replace(structure, frame=pl.concat([structure.frame, tops], how="diagonal"))
@@ -128,7 +129,8 @@ def count_paths(edges: Table, equipment: set[str]) -> int:
         )
 
     edges.refuse(_quantity == 0, "quantity", "fits no unit. Give more than 0, or delete the row.")
-    edges.refuse_disagreement(["parent", "child"], "quantity")
+    for column in ("quantity", "needed"):
+        edges.refuse_disagreement(["parent", "child"], column)
     # An exploded list repeats the contents of an assembly wherever that is used. No other repeat has one meaning.
     firsts = edges.frame.with_columns(first=pl.col("row").first().over("parent", "child"))
     edges.refuse(
@@ -140,5 +142,7 @@ def count_paths(edges: Table, equipment: set[str]) -> int:
         lambda row: f"is already in {quoted(row['parent'])} in row {row['first']}. {ADD_OR_ONCE}",
         firsts,
     )
-    edges.frame = edges.frame.group_by("parent", "child").agg(pl.col("row").min(), _quantity.drop_nulls().first())
+    edges.frame = edges.frame.group_by("parent", "child").agg(
+        pl.col("row").min(), pl.col("quantity", "needed").drop_nulls().first()
+    )
     return total

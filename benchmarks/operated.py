@@ -1,0 +1,58 @@
+"""Gives a study operations, for the benchmarks."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from sparefront.model.build import build_study
+from sparefront.model.schema import SCHEMAS
+from sparefront.model.shop_work import repair_work
+
+LOAD = 0.8
+
+
+def _rebuilt(study, **tables):
+    return build_study(study.tables | tables, study.settings)
+
+
+def with_finite_fleet(study):
+    return build_study(study.tables, study.settings.model_copy(update={"finite_fleet": True}))
+
+
+def with_loans(study, days=1):
+    """Every base lends to every other."""
+    bases = [study.sites[base] for base in study.network.bases]
+    rows = [(site, lender, days, 50, 0) for site in bases for lender in bases if site != lender]
+    return _rebuilt(study, loans=pl.DataFrame(rows, SCHEMAS["loans"], orient="row"))
+
+
+def with_shops(study, plans, kinds=1):
+    """Shops at every site, which these plans on average load to 80%, or as near as whole places allow."""
+    repairs = study.tables["repairs"].with_columns(shop=pl.format("S{}", pl.col("part").rank("dense") % kinds))
+    kind = dict(repairs.select("part", "shop").iter_rows())
+    asked = replace(study, operations=with_finite_fleet(study).operations)
+    work = np.mean([repair_work(asked, *own).places for own in zip(plans.level, plans.supplier, strict=True)], axis=0)
+    rows = [
+        (shop, site, max(round(places / LOAD), 1))
+        for shop in sorted(set(kind.values()))
+        for site, places in zip(study.sites, work[[kind.get(own) == shop for own in study.parts]].sum(0), strict=True)
+    ]
+    return _rebuilt(study, repairs=repairs, shops=pl.DataFrame(rows, SCHEMAS["shops"], orient="row"))
+
+
+def with_every_policy(study, plans):
+    """Every other LRU is fitted twice and needed once, all may be cannibalised, and every time is random."""
+    tables = study.tables
+    is_twice = pl.col("parent").is_in([study.parts[own] for own in study.equipment]) & (pl.int_range(pl.len()) % 2 == 0)
+    is_spare = pl.col("part").is_in([study.parts[own] for own in study.spares])
+    study = _rebuilt(
+        study,
+        structure=tables["structure"].with_columns(
+            quantity=pl.when(is_twice).then(2.0).otherwise("quantity"), needed=pl.when(is_twice).then(pl.lit(1, pl.Int64))
+        ),
+        parts=tables["parts"].with_columns(cannibalise=is_spare, swap_hours=2.0, lead_cv=0.3),
+        repairs=tables["repairs"].with_columns(days_cv=0.5),
+        lanes=tables["lanes"].with_columns(days_cv=0.3),
+    )
+    return with_shops(with_loans(study), plans)

@@ -1,0 +1,176 @@
+"""Lets the simulator of events steer the front that the families method found without the operations.
+
+1. That front is simulated with the operations, after its levels are changed where they overload a shop.
+2. At a ladder of prices of downtime, the best plan so far is improved: see `descent`.
+3. The gaps between those plans are filled: see `filling`.
+
+Work is counted in removals, so the result depends on neither the machine nor the number of cores.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from sparefront.demand.sampling import stream
+from sparefront.model.plans import Plans
+from sparefront.model.shop_work import overload
+from sparefront.model.study import Study
+from sparefront.model.units import Ints, Reals
+from sparefront.search.families.prices import fleet_prices, ladder
+from sparefront.search.families.spacing import spaced
+from sparefront.search.level_order import LevelOrder
+from sparefront.search.operations.archive import Archive, Sample
+from sparefront.search.operations.descent import Descent
+from sparefront.search.operations.filling import fill_gaps, search_neighbours
+from sparefront.search.operations.formulas import LevelValues, stocked
+from sparefront.search.operations.relief import relieved
+from sparefront.search.operations.screening import Screening
+from sparefront.search.operations.shelves import with_targets
+from sparefront.simulation.breakdowns import FOLDS
+from sparefront.simulation.cores import in_threads
+
+_EFFORT = {"quick": 0.25, "normal": 1, "thorough": 5}
+_REMOVALS_A_PART, _LEAST_REMOVALS, _MOST_REMOVALS = 5e6, 3e7, 5e8  # in the whole search
+_SIMULATIONS_A_SHELF, _LEAST_SIMULATIONS, _MOST_SIMULATIONS = 40, 150, 2000
+_MOST_SCENARIOS = 20_000
+_REMOVALS_TO_VALIDATE, _FEWEST_PLANS, _MOST_PLANS = 3e8, 40, 400
+_MOST_PRICES, _MOST_ROUNDS, _LEAST_SLOTS = 10, 6, 20
+_RESIDUE = 1e-3  # of the downtime that stock removes: less than this the sample cannot tell apart
+
+
+class Budget(NamedTuple):
+    scenarios: int  # in each sample
+    simulations: int  # of one plan on one sample, in all
+    plans: int  # in the result
+
+
+def budget_of(study: Study) -> Budget:
+    settings, own = study.settings, study.rate[study.paths.depth == 0].sum() * study.end_hour / 8760
+    removals = study.expected_removals[study.spares].sum() + own + 5  # a scenario takes a moment even without any
+    work = np.clip(_REMOVALS_A_PART * len(study.spares), _LEAST_REMOVALS, _MOST_REMOVALS)
+    work *= _EFFORT[settings.families.effort]
+    shelves = len(study.spares) * len(study.sites)
+    wanted = np.clip(_SIMULATIONS_A_SHELF * shelves, _LEAST_SIMULATIONS, _MOST_SIMULATIONS)
+    scenarios = FOLDS * int(np.clip(round(work / wanted / removals / FOLDS), 1, _MOST_SCENARIOS // FOLDS))
+    affordable = _REMOVALS_TO_VALIDATE / removals / (settings.scenarios + settings.validation_scenarios)
+    simulations = int(np.clip(work / scenarios / removals, _LEAST_SIMULATIONS, 2 * wanted))
+    return Budget(scenarios, simulations, int(np.clip(affordable, _FEWEST_PLANS, _MOST_PLANS)))
+
+
+def without_operations(study: Study) -> Study:
+    """The study that the families method searches first."""
+    return study if study.operations is None else replace(study, operations=None)
+
+
+def steer(study: Study, found: Plans, progress: Callable[[float], None] = lambda share: None) -> Plans:
+    """The front under the study's operations, cheapest first, from the front `found` without them.
+
+    `progress` is told what share of the work is done.
+    """
+    assert study.operations is not None
+    if not study.operations.policies or not len(study.spares):
+        return found
+    budget, order = budget_of(study), LevelOrder(study)
+    found = _evenly(found.without_closed_stock(study), budget.simulations // 6)
+    starts = Plans.concatenate([found, *_within_capacity(order, found)])
+    archive = Archive(Sample(study, budget.scenarios, 0), starts)
+    first, prices = len(archive), _prices(archive.figures[archive.front()], budget.simulations)
+    descents = [Descent(archive, order, price) for price in prices]
+
+    # Two thirds of the work are for the descents. Each round spends a fifth of its share on levels and judging.
+    each = 2 * budget.simulations // 3 // len(prices)
+    rounds = int(np.clip(each // _LEAST_SLOTS, 1, _MOST_ROUNDS))
+    for number in range(1, rounds + 1):
+        screening = Screening(study, budget.scenarios, number)
+        list(in_threads(partial(_descend, screening, number, max(each // rounds, 8)), descents))
+        for descent in descents:
+            while descent.tried:
+                archive.add(*descent.tried.pop(0))
+        for descent in descents:
+            descent.start_again()
+        progress(0.8 * number / rounds)
+
+    ends = [archive.front()[0], *map(archive.best_at, prices), archive.front()[-1]]
+    fill_gaps(archive, screening, ends, min(budget.simulations // 10, budget.plans))
+    least, most = archive.figures[archive.front()[[-1, 0]], 1]
+    search_neighbours(archive, budget.simulations // 2, least + _RESIDUE * (most - least) / 10)
+    return archive.pick(_shown(archive, first, budget.plans))
+
+
+def _descend(screening: Screening, number: int, simulations: int, descent: Descent) -> None:
+    study = descent.study
+    assert study.operations is not None
+    if number == 1 and "shops" in study.operations.policies:
+        descent.relieve_shops()
+    descent.change_levels(max(simulations // 8, 2))
+    descent.change_stock(screening, 3 * simulations // 4, stream(study.settings.seed, "steering", number, descent.price))
+
+
+def _evenly(plans: Plans, most: int) -> Plans:
+    return plans[np.unique(np.linspace(0, len(plans) - 1, min(most, len(plans))).round().astype(int))]
+
+
+def _within_capacity(order: LevelOrder, found: Plans) -> list[Plans]:
+    """Where the front overloads a shop: plans by the formulas for its whole length, with levels that do not."""
+    study = order.study
+    if not overload(study, found).any():
+        return []
+    prices = fleet_prices(study)
+
+    def ladder_at(place: int) -> Plans:
+        plan = found[[round(place * (len(found) - 1) / (len(prices) - 1))]]
+        values, tried = LevelValues(study, plan.supplier[0], prices[place]), []
+        for supplier in _networks_near(study, plan.supplier[0]):
+            level = relieved(order, values, plan.level[0], supplier, 1)
+            tried.append(replace(plan, level=level[None], supplier=supplier[None]))
+            if not overload(study, tried[-1])[0]:
+                break
+        plan = min(tried, key=lambda own: overload(study, own)[0])
+        own = prices[place] * 10 ** (np.arange(-1, 2) / 3) if place else prices[:1]
+        return with_targets(study, plan, stocked(study, plan.level[0], plan.supplier[0], own).target)
+
+    return list(in_threads(ladder_at, range(len(prices))))
+
+
+def _networks_near(study: Study, supplier: Ints, most: int = 16) -> list[Ints]:
+    """These suppliers, and then those that differ at one site."""
+    others = [(site, own) for site, choices in enumerate(study.network.suppliers) for own in choices]
+    changed = [np.where(np.arange(len(supplier)) == site, own, supplier) for site, own in others if own != supplier[site]]
+    return [supplier, *changed][: max(1, min(most, 2000 // len(study.parts)))]
+
+
+def _prices(front: Reals, simulations: int) -> Reals:
+    """From the price at which stock first pays to that at which it has removed all but the residue."""
+    cost, left = front[:, 0] - front[0, 0], front[:, 1] - front[-1, 1]
+    if len(front) < 2:
+        return np.array([max(front[0, 0], 1) / max(front[0, 1], 1e-9)])
+    low = (cost[1:] / (left[0] - left[1:])).min()
+    wide = ladder(low, max(cost[-1] / left[0], low) / _RESIDUE**2, 12)
+    best = (cost + wide[:, None] * left).argmin(axis=1)
+    # The first units may be trifles, which say little of where the front begins.
+    low, high = (wide[np.argmax(left[best] <= share * left[0])] for share in (0.9, _RESIDUE))
+    count = int(np.clip(simulations // (3 * _LEAST_SLOTS), 4, _MOST_PRICES))
+    return np.geomspace(low / 2, max(high, 4 * low), count)
+
+
+def _shown(archive: Archive, starts: int, most: int) -> Ints:
+    """The front, thinned. No budget loses by the thinning what the first `starts` plans would have bought."""
+    front, figures = archive.front(), archive.figures
+    gaps = (0.03, 0.06) if len(archive.study.sites) > 1 else (0.01, 0.01)
+    for wider in 1.3 ** np.arange(12):
+        kept = front[spaced(figures[front], *np.multiply(gaps, wider))]
+        if len(kept) <= most:
+            break
+
+    def best_for(among: Ints) -> Ints:
+        return among[(np.searchsorted(figures[among, 0], figures[:starts, 0], side="right") - 1).clip(0)]
+
+    kept = np.union1d(kept, best_for(front)[figures[best_for(kept), 1] > figures[:starts, 1]])
+    # Beyond the front's end the sample has seen no shortage, but the validation's scenarios may.
+    dearer = np.flatnonzero(figures[:starts, 0] > figures[front[-1], 0])
+    dearer = dearer[figures[dearer, 1] <= figures[front[-1], 1] + _RESIDUE * np.ptp(figures[front, 1])]
+    kept = np.union1d(kept, dearer[:: -(-len(dearer) // 8) or 1])
+    return kept[np.argsort(figures[kept, 0], kind="stable")]
