@@ -22,7 +22,7 @@ from sparefront.analysis.validation import figures_frame
 from sparefront.model.investment import outlay
 from sparefront.model.plans import Plans
 from sparefront.model.units import HOURS_A_YEAR
-from sparefront.runner.devices import kernel_cache
+from sparefront.simulation.kernel_cache import kernel_cache
 from sparefront.simulation.by_family import family_tallies
 from sparefront.simulation.device import use_device
 from sparefront.tables.plans import read_plans

@@ -8,7 +8,8 @@ from helpers.places import PROJECT
 from helpers.running import run, snakemake, with_start_up_code, write_study
 
 from sparefront import InputError
-from sparefront.runner.devices import choose_device, kernel_cache
+from sparefront.runner.devices import choose_device
+from sparefront.simulation.kernel_cache import kernel_cache
 from sparefront.runner.launch import understood
 from sparefront.runner.studies import listed_studies
 

@@ -64,6 +64,8 @@ def buy_list(study: Study, plan: Plans, order: BuyOrder | None = None) -> pl.Dat
     value = pl.col("units") * pl.col("unit_price")
     purchase = value * (pl.col("action") == BUY)
     totals = {"value": value, "purchase": purchase, "running_total": purchase.cum_sum()}
+    if study.policies:  # the formulas that give the order know nothing of operations, so their figure is not shown
+        totals["downtime_removed"] = pl.lit(None, _REAL)
     return pl.concat(pieces, how="diagonal_relaxed").with_columns(line=pl.int_range(1, pl.len() + 1), **totals)
 
 

@@ -1,17 +1,21 @@
 """What one more unit, or one fewer, of a part at a site would do to a plan.
 
 A first pass finds the effect of many changes on downtime. The best of them are then evaluated in full.
+
+Changes to different families share a simulation. With operations they may affect each other, so that serves only for
+the first pass, and each of the best then has the whole fleet to itself.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
+from scipy.sparse import csr_array
 
 from sparefront.analysis import trials
 from sparefront.analysis.contents import labels
-from sparefront.analysis.effort import on_fewer_scenarios, slots_a_plan
+from sparefront.analysis.effort import on_fewer_scenarios, slots_a_plan, whole_fleet_changes
 from sparefront.analysis.trials import Changes
 from sparefront.model.figures import Tallies
 from sparefront.model.investment import total_targets
@@ -36,34 +40,42 @@ def unit_changes(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFra
     holders, slots = trials.assemblies(study), slots_a_plan(study, plans)
     possible = [trials.possible_changes(study, plans[[plan]]) for plan in range(len(plans))]
     tried = [trials.packed_by_echelon(study, changes, holders, slots) for changes in possible]
+    share = 1.0 if study.operations is None else whole_fleet_changes(study, plans) / (2 * (_BEST + _LARGEST))
     chains, best = study.network.chains(plans.supplier)[0], []
     for changes, chain, tallies in zip(tried, chains, _evaluate(study, plans, tried, ("part", "base")), strict=True):
         served = (chain == changes.site[:, None, None]).any(axis=-1) | changes.alters_orders[:, None]
         downtime = (trials.effects(changes, holders, tallies["downtime"]) * served).sum(axis=1)
-        best.append(
-            trials.packed_singly(
-                _shortlist(study, changes, downtime, _bought(study, plans[[len(best)]], changes)), holders
-            )
-        )
+        best.append(_shortlist(study, changes, downtime, _bought(study, plans[[len(best)]], changes), share))
 
     rows = []
-    for plan, (changes, tallies) in enumerate(zip(best, _evaluate(study, plans, best, ("part",)), strict=True)):
-        values = np.stack([tallies.cost(study), tallies["downtime"], tallies["down_days"]], axis=-1)
+    for plan, (changes, effects) in enumerate(_in_full(study, plans, best, holders)):
         counts = {"tried": len(tried[plan]), "possible": len(possible[plan])}
         bought = _bought(study, plans[[plan]], changes)
-        rows.append(_rows(study, changes, trials.effects(changes, holders, values), bought, names[plan], counts))
+        rows.append(_rows(study, changes, effects, bought, names[plan], counts))
     return pl.concat(rows)
 
 
+def _in_full(study: Study, plans: Plans, best: list[Changes], holders: csr_array) -> Iterator[tuple[Changes, Reals]]:
+    """For each plan, its changes with what they add [change, running cost and downtime and down_days]."""
+    if study.families_meet:
+        best = [replace(changes, slot=np.arange(len(changes)) + 1) for changes in best]
+    else:
+        best = [trials.packed_singly(changes, holders) for changes in best]
+    for changes, tallies in zip(best, _evaluate(study, plans, best, ("part",)), strict=True):
+        values = np.stack([tallies.cost(study), tallies["downtime"], tallies["down_days"]], axis=-1)
+        whole = (values[1:] - values[0]).sum(axis=1)
+        yield changes, whole if study.families_meet else trials.effects(changes, holders, values)
+
+
 def _evaluate(study: Study, plans: Plans, changes: Sequence[Changes], by: Sequence[Axis]) -> list[Tallies]:
-    """For each plan, the tallies [slot, part, ...]. Families in which nothing changes are left without failures."""
+    """For each plan, the tallies [slot, part, ...]. Without operations, unchanged families have no failures."""
     changed = np.zeros(len(study.parts), bool)
     changed[np.concatenate([own.part for own in changes])] = True
     fails = np.zeros_like(changed)
     for family in study.families:
         fails[family] = changed[family].any()
     packed = [trials.slot_plans(plans[[plan]], own) for plan, own in enumerate(changes)]
-    quiet = replace(study, rate=study.rate * fails[study.paths.part, None])
+    quiet = study if study.operations else replace(study, rate=study.rate * fails[study.paths.part, None])
     values = family_tallies(quiet, Plans.concatenate(packed), "validation", by).values
     return [Tallies(own) for own in np.split(values, np.cumsum([len(batch) for batch in packed])[:-1], axis=1)]
 
@@ -74,16 +86,19 @@ def _bought(study: Study, plan: Plans, changes: Changes) -> Reals:
     return (np.maximum(beyond_owned + changes.step, 0) - np.maximum(beyond_owned, 0)) * study.unit_price[changes.part]
 
 
-def _shortlist(study: Study, changes: Changes, downtime: Reals, bought: Reals) -> Changes:
-    """Costs are rough here, as if the unit never left its shelf, so each echelon gets its own share of the list."""
+def _shortlist(study: Study, changes: Changes, downtime: Reals, bought: Reals, share: float) -> Changes:
+    """Costs are rough here, as if the unit never left its shelf, so each echelon gets its own part of the list.
+
+    `share` makes the list shorter than usual.
+    """
     shelf = study.holding_cost[changes.part] * study.network.holding_factor[changes.site] * study.horizon_days
     cost = changes.step * shelf + study.capital_charge * bought
     echelon, echelons = study.network.echelon[changes.site], len(np.unique(study.network.echelon))
     best, largest = _orders(changes.step, cost, downtime)
     group, keep = echelon * changes.step, np.zeros(len(changes), bool)
     for own in np.unique(group):
-        keep[best[group[best] == own][: _BEST // echelons]] = True
-        keep[largest[group[largest] == own][: _LARGEST // echelons]] = True
+        keep[best[group[best] == own][: max(int(min(share, 1) * _BEST) // echelons, 1)]] = True
+        keep[largest[group[largest] == own][: max(int(min(share, 1) * _LARGEST) // echelons, 1)]] = True
     return changes[keep]
 
 

@@ -8,7 +8,9 @@ import polars as pl
 
 from sparefront.errors import InputError
 from sparefront.model.study import Study
-from sparefront.runner.devices import device_line, kernel_cache
+from sparefront.runner.devices import device_line, simulator_line
+from sparefront.simulation.kernel_cache import kernel_cache
+from sparefront.tables.checks.operations import warn_of_overloads
 from sparefront.tables.checks.money import warn_of_small_orders
 from sparefront.tables.failures import read_failures
 from sparefront.tables.loading import load_study, window_line
@@ -19,7 +21,7 @@ Source = str | Path | pl.DataFrame
 
 def evaluate(path: Path, plans: Path, failures: Path | None, validation: bool, overrides: Sequence[str]) -> None:
     study = load_study(path, overrides)
-    print(window_line(study), file=sys.stderr)
+    print(window_line(study), simulator_line(study), sep="\n", file=sys.stderr)
     figures = figures_of(study, plans, failures, validation)
 
     from sparefront.simulation.device import hardware
@@ -33,6 +35,7 @@ def figures_of(study: Study, plans: Source, failures: Source | None, validation:
         raise InputError("Give a failure log or ask for the validation scenarios, not both.")
     names, checked = read_plans(study, plans)
     warn_of_small_orders(study, names, checked)
+    warn_of_overloads(study, names, checked)
     log = None if failures is None else read_failures(study, failures)
 
     # JAX takes a second to load, and bad input need not wait for it.

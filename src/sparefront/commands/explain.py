@@ -58,7 +58,7 @@ def _of_plan(found: Findings, names: list[str]) -> tuple[list[str], list[Sheet]]
     from sparefront.analysis.risk import risk_tables
     from sparefront.analysis.unit_changes import unit_changes
     from sparefront.analysis.validation import validate
-    from sparefront.runner.devices import kernel_cache
+    from sparefront.simulation.kernel_cache import kernel_cache
     from sparefront.simulation.device import use_device
 
     study, both = found.study, found.plans(names)

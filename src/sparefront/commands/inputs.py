@@ -17,6 +17,7 @@ from sparefront.model.study import Study
 from sparefront.search.space import count_plans
 from sparefront.tables.examples import DEFAULT_EXAMPLE, example_folder, example_workbook, examples
 from sparefront.tables.findings import counted, listed, printable
+from sparefront.runner.devices import simulator_line
 from sparefront.tables.loading import examine_study, window_line
 from sparefront.tables.reading.settings import DEFAULTS, flat_settings, setting_text
 from sparefront.tables.reading.sources import study_files
@@ -35,6 +36,7 @@ def check(study: Path, overrides: Sequence[str]) -> None:
     lines += [
         *estimate_lines(found),
         window_line(found),
+        simulator_line(found),
         "",
         *tree_lines(found),
         "",

@@ -21,6 +21,8 @@ def stock_bounds(study: Study) -> Ints:
 
     N is the part's units removed over warm-up and horizon. It is Poisson, but for lots and uncertain rates.
     """
+    if study.bounds is not None:
+        return study.bounds[:, 0].copy()
     if study not in _known:
         bound = _poisson_quantile(study.expected_removals, study.settings.stock_confidence)
         for part, sources in _uncertain_sources(study).items():
@@ -37,6 +39,8 @@ def top_bounds(study: Study) -> Ints:
     units that the horizon may scrap, and h what one more unit in each order costs: its capital charge, and its
     holding for half the time. Owned units bear no capital charge, so an order may also be as large as they are.
     """
+    if study.bounds is not None:
+        return study.bounds[:, 1].copy()
     bound = stock_bounds(study)
     if not study.orders_in_batches.any():
         return bound

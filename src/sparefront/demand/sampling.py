@@ -11,7 +11,8 @@ from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, HOURS_A_YEAR, Flags, Ints, Reals
 
 # The scenarios that searches share, those that judge the answer, and those of one family's own search.
-Purpose = Literal["search", "validation", "family"]
+# The search under operations has several samples, which it numbers.
+Purpose = Literal["search", "validation", "family"] | int
 
 
 class _Drawn(NamedTuple):

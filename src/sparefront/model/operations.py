@@ -1,6 +1,7 @@
 """The policies that make removals or times depend on the state of the fleet, and so need the simulator of events."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
@@ -40,7 +41,7 @@ class Operations:
     lane_cv: Reals  # [part, lane + 1]
     lead_cv: Reals  # [part]
 
-    @property
+    @cached_property
     def policies(self) -> tuple[Policy, ...]:
         """Those that are on."""
         is_on = (

@@ -59,11 +59,21 @@ def shop_loads(study: Study, plans: Plans) -> Reals:
     return np.array(work)[place] / study.operations.capacity
 
 
+def cannot_keep_up(study: Study, plans: Plans) -> Flags:
+    """[plan, shop]"""
+    return shop_loads(study, plans) > 1 + _ROUNDING
+
+
 def overload(study: Study, plans: Plans) -> Reals:
     """[plan] the loads above 1, added up over the shops. It is 0 in a finite fleet, whose failures slow down."""
-    if study.operations is None or study.operations.finite_fleet:
+    if not limits_the_search(study):
         return np.zeros(len(plans))
     return np.maximum(shop_loads(study, plans) - 1 - _ROUNDING, 0).sum(axis=1)
+
+
+def limits_the_search(study: Study) -> bool:
+    """Whether a search must keep the shops within their capacity."""
+    return "shops" in study.policies and "finite fleet" not in study.policies
 
 
 def may_be_offered(study: Study, plans: Plans) -> Flags:

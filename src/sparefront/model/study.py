@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 from sparefront.model.lots import Lots
 from sparefront.model.network import Network
-from sparefront.model.operations import Operations
+from sparefront.model.operations import Operations, Policy
 from sparefront.model.paths import Paths
 from sparefront.model.schema import Tables
 from sparefront.model.settings import Settings
@@ -77,6 +77,8 @@ class Study:
 
     tempo: Tempo | None  # None if the rates never change
     operations: Operations | None  # None unless the simulator of events is needed or asked for
+    bounds: Ints | None = None  # [part, 2] on its stock, below the top and at it; None to work them out from the rates
+    period_edges: Ints | None = None  # hours of the window, for a breakdown by period; None for its tenths
 
     def __repr__(self) -> str:
         return f"Study({len(self.spares)} parts, {len(self.sites)} sites)"
@@ -172,6 +174,16 @@ class Study:
         share = self.no_fault_share[self.paths.part] * (self.paths.depth == 1)
         return self.through_rate * (share / (1 - share))[:, None]
 
+    @property
+    def policies(self) -> tuple[Policy, ...]:
+        """The policies of operations that are on. The formulas (VARI-METRIC) know of none of them."""
+        return () if self.operations is None else self.operations.policies
+
+    @property
+    def families_meet(self) -> bool:
+        """Whether they share machines or shops, so that their figures do not add up."""
+        return "finite fleet" in self.policies or "shops" in self.policies
+
     @cached_property
     def mean_tempo(self) -> Reals | float:
         """[path, base] the factor of its rate, on average over warm-up and horizon."""
@@ -210,6 +222,7 @@ class Study:
             name: getattr(self, name)[:0] for name in ("resources", "resource_cost", "yearly_cost", "installed")
         }
         columns["needs"] = columns["needs"][:, :0]
+        columns["bounds"] = None if self.bounds is None else self.bounds[parts]
         columns |= {"tempo": self.tempo and self.tempo[roots], "operations": None}
         ids = tuple(self.parts[number] for number in parts)
         return replace(self, tables={}, fleet_size=None, parts=ids, paths=paths, rate=rate, **columns), parts

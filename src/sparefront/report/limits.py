@@ -6,8 +6,7 @@ from sparefront.report.wording import has_repairs, is_a_store
 
 def limits(study: Study) -> list[str]:
     """One sentence each. Those that the study's operations lift, or that it has no occasion for, are left out."""
-    policies: tuple[str, ...] = ()
-    has_machines, has_tempo = not is_a_store(study), len(study.tables.get("tempo", ())) > 0
+    policies, has_machines, has_tempo = study.policies, not is_a_store(study), study.tempo is not None
     sentences = {
         "Each failure takes one more machine out of service, and machines that are down go on failing. "
         "Low availabilities are therefore pessimistic.": has_machines and "finite fleet" not in policies,

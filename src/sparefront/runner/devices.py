@@ -1,13 +1,9 @@
-"""Which device a study's jobs take, and where they keep compiled kernels. JAX is loaded only where it is needed."""
+"""Which device a study's jobs take. JAX is loaded only where it is needed."""
 
-import os
 import subprocess
 import sys
 from importlib.metadata import entry_points
-from pathlib import Path
 from typing import TYPE_CHECKING, Literal
-
-from platformdirs import user_cache_path
 
 from sparefront.errors import NO_GPU, InputError
 
@@ -17,18 +13,6 @@ if TYPE_CHECKING:
 Device = Literal["cpu", "gpu"]
 
 _PROBE = "from sparefront.simulation.device import use_device; print(use_device('auto'))"
-
-
-def kernel_cache() -> Path | None:
-    """A folder that only this user can write, since what is in it gets executed. None if there can be none."""
-    folder = user_cache_path("sparefront") / "kernels"
-    try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        status = folder.stat()
-    except OSError:
-        return None
-    shared = os.name == "posix" and (status.st_uid != os.getuid() or status.st_mode & 0o022)
-    return None if shared or not os.access(folder, os.W_OK) else folder
 
 
 def choose_device(setting: Literal["auto", "cpu", "gpu"], cluster: bool) -> Device:
@@ -44,6 +28,15 @@ def choose_device(setting: Literal["auto", "cpu", "gpu"], cluster: bool) -> Devi
 
 def device_line(study: "Study", device: str) -> str:
     return f"Device: {device}{' (chosen by auto)' if study.settings.device == 'auto' else ''}."
+
+
+def simulator_line(study: "Study") -> str:
+    """The sentence with which a command says which simulator it took, and why."""
+    if study.operations is None:
+        return "Simulator: batched (JAX), since nothing in the study needs the simulator of events."
+    if study.policies:
+        return f"Simulator: events, on the CPU, since the study has {', '.join(study.policies)}."
+    return "Simulator: events, on the CPU, since the setting simulator asks for it."
 
 
 def _has_gpu() -> bool:

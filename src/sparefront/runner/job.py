@@ -102,7 +102,8 @@ def _run(job: argparse.Namespace, tell: Callable[[str], None], tell_share: Calla
     if rule == "tables":
         _write_tables(results, job.params, names)
     else:
-        from sparefront.runner.devices import Device, kernel_cache
+        from sparefront.runner.devices import Device
+        from sparefront.simulation.kernel_cache import kernel_cache
         from sparefront.simulation.cores import use_threads
         from sparefront.steps.job import Job
         from sparefront.tables.saved import saving_in

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from sparefront.errors import NO_ROOM, InputError, RunError, is_full_disk
 from sparefront.model.study import Study
-from sparefront.runner.devices import device_line
+from sparefront.runner.devices import device_line, simulator_line
 from sparefront.runner.folder import STAGED, repair
 from sparefront.runner.keys import request_for, write_inputs
 from sparefront.runner.lock import locked
@@ -77,7 +77,8 @@ def run_workflow(
             if is_full_disk(str(error)):
                 raise RunError(NO_ROOM) from None
             raise InputError(f"{results} cannot be the results folder: {error}.") from None
-        print(window_line(study), device_line(study, request.device), *_reused_line(request), sep="\n", file=sys.stderr)
+        opening = window_line(study), device_line(study, request.device), simulator_line(study)
+        print(*opening, *_reused_line(request), sep="\n", file=sys.stderr)
         for leftovers in ("log", "incomplete"):
             shutil.rmtree(results / PRIVATE / ".snakemake" / leftovers, ignore_errors=True)
         run_snakemake(snakemake, [*arguments, *_OPTIONS, *options], bool(options), weights(request))

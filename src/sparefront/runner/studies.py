@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from sparefront.errors import InputError
 from sparefront.runner.checked import load
-from sparefront.runner.devices import device_line
+from sparefront.runner.devices import device_line, simulator_line
 from sparefront.runner.keys import request_for
 from sparefront.runner.request import Request
 from sparefront.steps.outputs import PRIVATE
@@ -55,7 +55,7 @@ def requested(entry: Entry, cluster: bool) -> tuple[Request, list[str]]:
     study = load(entry.path, entry.set)
     request = request_for(study, cluster)[0]
     tables = request.params["tables"] | entry.model_dump(mode="json", include={"path", "set"})
-    lines = [window_line(study), device_line(study, request.device)]
+    lines = [window_line(study), device_line(study, request.device), simulator_line(study)]
     return replace(request, params=request.params | {"tables": tables}), lines
 
 

@@ -3,6 +3,8 @@
 Given the network, both objectives are sums over families, plus the resources bought. So every plan of every family is
 simulated on every network, and the families' fronts are added up, apart for each set of resources. A sum with a
 dominated term is dominated by the sum with the better term, so nothing is lost.
+
+Where families meet in machines or shops they count as one, and every whole plan is simulated.
 """
 
 import itertools
@@ -18,6 +20,7 @@ from sparefront.errors import InputError
 from sparefront.model.failures import Failures
 from sparefront.model.investment import repair_sites, resource_charges
 from sparefront.model.plans import Plans, least_order, policy_groups
+from sparefront.model.shop_work import limits_the_search, overload
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.search.dominance import front_of
@@ -30,6 +33,7 @@ if TYPE_CHECKING:
 MOST_PLANS = 10**15
 MOST_NETWORKS = 10**4
 MOST_SIMULATED = 2 * 10**7
+MOST_EVENT_REMOVALS = 10**10  # in all the plans and scenarios, for the simulator of events: about half an hour
 
 _SUMS_AT_ONCE = 1_000_000
 
@@ -44,6 +48,10 @@ def check_size(study: Study) -> None:
         (size.networks, MOST_NETWORKS, "networks"),
         (size.family_plans, MOST_SIMULATED, "plans of single families to simulate"),
     ]
+    if study.operations is not None:
+        removals = (study.expected_removals[study.spares].sum() + 1) * study.settings.scenarios
+        most = min(int(MOST_EVENT_REMOVALS / removals) + 1, MOST_SIMULATED)
+        limits.append((size.plans if study.families_meet else size.family_plans, most, "plans for the simulator of events"))
     for count, limit, what in limits:
         if count > math.log10(limit) + 1e-9:
             found = f"{'' if size.exact else 'up to '}{_in_words(size.plans)} plans"
@@ -73,9 +81,11 @@ def exhaustive_front(study: Study, failures: Failures) -> Plans:
     check_size(study)
     simulate, order = FamilyObjectives(study, failures), LevelOrder(study)
     levels = [order.assignments(family) for family in simulate.families]
+    listings = [_Listing(simulate, levels, np.array(own)) for own in itertools.product(*study.network.suppliers)]
+    if limits_the_search(study):
+        listings = [own for listing in listings for own in listing.within_capacity()] or listings
     plans, figures = [], []
-    for supplier in itertools.product(*study.network.suppliers):
-        listing = _Listing(simulate, levels, np.array(supplier))
+    for listing in listings:
         front = listing.front()
         plans.append(listing.plans(front.numbers))
         figures.append(front.figures)
@@ -119,6 +129,13 @@ class _Listing:
         self.radix = np.column_stack([self.policies.counts(network.top in sites) for sites in self.sites])
         self.stock_choices = np.array([self.radix[family].prod() for family in simulate.families])
         self.sizes = self.stock_choices * [len(assignments) for assignments in levels]
+
+    def within_capacity(self) -> list["_Listing"]:
+        """Itself with only the levels that overload no shop, or nothing. With shops, the spares are one family."""
+        spares, equipment = self.levels
+        first_of_each = np.column_stack([np.arange(len(spares)) * self.stock_choices[0], np.zeros(len(spares), int)])
+        kept = spares[overload(self.study, self.plans(first_of_each)) == 0]
+        return [_Listing(self.simulate, [kept, equipment], self.supplier)] if len(kept) else []
 
     def plans(self, numbers: Ints) -> Plans:
         """The plans made of these numbers [plan, family]."""

@@ -7,21 +7,25 @@ from sparefront.model.investment import stock_purchase
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Reals
-from sparefront.simulation.evaluator import Evaluator
+from sparefront.simulation.choice import evaluator_for
 
 _CELLS_AT_ONCE = 2_000_000  # plans x parts x sites
 
 
 class FamilyObjectives:
-    """The equipment, with its own failures, counts as one more family: the last."""
+    """The equipment, with its own failures, counts as one more family: the last.
+
+    Where families meet in machines or shops, all the spares count as one.
+    """
 
     def __init__(self, study: Study, failures: Failures) -> None:
         self.study = study
-        self.families = [*study.families, study.equipment]
+        self.families = [*([study.spares] if study.families_meet else study.families), study.equipment]
+        self.family_of = 1 * (study.depth == 0) if study.families_meet else study.family_of  # [part]
         self.plans_at_once = max(1, _CELLS_AT_ONCE // (len(study.parts) * len(study.sites) * 32)) * 32
         sizes = [len(family) for family in self.families]
         self._by_family, self._first = np.concatenate(self.families), np.cumsum([0, *sizes[:-1]])
-        self._evaluator = Evaluator(study, failures, by=("family",), few_plans=True)
+        self._evaluator = evaluator_for(study, failures, () if study.families_meet else ("family",), few_plans=True)
 
     def __call__(self, plans: Plans) -> Reals:
         """[plan, family, objective]: cost = running costs + capital_charge x (purchase - drawdown), and downtime.
@@ -30,8 +34,11 @@ class FamilyObjectives:
         """
         tallies = self._evaluator.tallies(plans)
         bought = self.sum_by_family(stock_purchase(self.study, plans))
-        cost = tallies.cost(self.study) + self.study.capital_charge * bought
-        return np.stack([cost, tallies["downtime"]], axis=-1)
+        figures = np.stack([tallies.cost(self.study), tallies["downtime"]], axis=-1)
+        if self.study.families_meet:  # the spares then stand for the equipment's own failures too
+            figures = np.stack([figures, 0 * figures], axis=1)
+        figures[..., 0] += self.study.capital_charge * bought
+        return figures
 
     def sum_by_family(self, by_part: np.ndarray) -> np.ndarray:
         """From [plan, part, ...] to [plan, family, ...]."""

@@ -32,7 +32,7 @@ def axis_lengths(study: Study, scenarios: int, by: Sequence[Axis]) -> tuple[int,
     lengths = {
         "scenario": scenarios,
         "fold": FOLDS,
-        "period": PERIODS,
+        "period": len(period_edges(study)) - 1,
         "part": len(study.parts),
         "family": len(study.families) + 1,
         "base": len(study.network.bases),
@@ -41,9 +41,10 @@ def axis_lengths(study: Study, scenarios: int, by: Sequence[Axis]) -> tuple[int,
     return tuple(lengths[axis] for axis in by)
 
 
-def period_edges(study: Study, periods: int = PERIODS) -> Ints:
+def period_edges(study: Study) -> Ints:
     """In hours from the start of the window."""
-    return np.arange(periods + 1) * study.horizon_hours // periods
+    tenths = np.arange(PERIODS + 1) * study.horizon_hours // PERIODS
+    return tenths if study.period_edges is None else study.period_edges
 
 
 class BlockGroups(NamedTuple):
@@ -71,8 +72,8 @@ class Breakdown:
         self.study, self.failures, self.by = study, failures, tuple(by)
         self.shape = axis_lengths(study, failures.scenarios, self.by)
         self.scenario_groups = failures.scenarios if "scenario" in by else FOLDS if "fold" in by else 1
-        periods = np.arange(PERIODS if "period" in by else 1)
-        self._edges = study.warmup_hours + period_edges(study, len(periods))
+        self._edges = study.warmup_hours + (period_edges(study) if "period" in by else period_edges(study)[[0, -1]])
+        periods = np.arange(len(self._edges) - 1)
         self._windows = list(pairwise(self._edges.tolist()))
         self._window_offsets = self._group(len(periods), period=periods)
 

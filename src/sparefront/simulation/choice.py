@@ -18,12 +18,14 @@ class Simulator(Protocol):
     def breakdowns(self, plans: Plans) -> list[Tallies]: ...
 
 
-def evaluator_for(study: Study, failures: Failures, by: Sequence[Axis] = (), *more: Sequence[Axis]) -> Simulator:
-    """The simulator of events if the study has operations, and otherwise the batched one."""
+def evaluator_for(
+    study: Study, failures: Failures, by: Sequence[Axis] = (), *more: Sequence[Axis], few_plans: bool = False
+) -> Simulator:
+    """The simulator of events if the study has operations, and otherwise the batched one, which heeds `few_plans`."""
     if study.operations is not None:
         from sparefront.simulation.events.evaluator import EventEvaluator
 
         return EventEvaluator(study, failures, by, *more)
     from sparefront.simulation.evaluator import Evaluator
 
-    return Evaluator(study, failures, by, *more)
+    return Evaluator(study, failures, by, *more, few_plans=few_plans)

@@ -5,7 +5,9 @@ from functools import partial
 
 import polars as pl
 
+from sparefront.demand.steady import steady
 from sparefront.search.families import FamilyTask, choose_designs, combine_families, family_tasks, search_family
+from sparefront.search.operations.steering import steer, without_operations
 from sparefront.simulation.cores import use_threads
 from sparefront.steps.job import Job, use_hardware
 from sparefront.steps.packed import write_packed
@@ -16,13 +18,17 @@ _DESIGNS_SHARE, _SEARCHES_SHARE = 0.2, 0.75  # of the job's time, for the progre
 
 
 def search_families(job: Job) -> None:
-    study = job.study()
+    study = without_operations(job.study())
     job.say(f"Choosing the networks{' and the places of resources' if study.needs.any() else ''} to search.")
-    designs = choose_designs(study)
+    designs = choose_designs(steady(study))
     tasks = family_tasks(study, designs)
     job.tell_share(_DESIGNS_SHARE)
     results = task_results(job, tasks, is_main=True)
-    write_packed(combine_families(study, designs, results), job.results / "runs/families/found.parquet")
+    found = combine_families(study, designs, results)
+    if job.study().policies:
+        job.say("Improving those plans for the fleet as it operates, with the simulator of events.")
+    found = steer(job.study(), found, lambda share: job.progress(f"Operations: {share:.0%} of the search is done."))
+    write_packed(found, job.results / "runs/families/found.parquet")
 
 
 def task_results(job: Job, tasks: list[FamilyTask], is_main: bool = False) -> dict[str, pl.DataFrame]:

@@ -11,6 +11,7 @@ from sparefront.analysis.details import DETAILS
 from sparefront.analysis.marks import CURRENT, current_plan
 from sparefront.analysis.validation import figures_frame, validate
 from sparefront.model.plans import Plans
+from sparefront.model.shop_work import may_be_offered
 from sparefront.model.study import Study
 from sparefront.model.units import Flags, Ints
 from sparefront.search.dominance import front_of
@@ -27,6 +28,7 @@ from sparefront.steps.other_fronts import (
 )
 from sparefront.steps.outputs import CANDIDATES, OFFERED, VALIDATED
 from sparefront.steps.packed import pieces_of, read_packed, write_packed
+from sparefront.tables.checks.operations import overload_warning
 from sparefront.tables.plans import plans_frame
 from sparefront.tables.store import write_pieces
 
@@ -47,7 +49,7 @@ def merge_fronts(job: Job) -> None:
         names = pl.Series(plan_names(method, len(plans)))
         figures = figures.select(pl.lit(method).alias("method"), names.alias("plan"), pl.exclude("plan"))
         runs.append(fronts.select(pl.lit(method).alias("method"), pl.all()))
-        merged.append(figures[_front(figures, plans)])
+        merged.append(figures[_front(study, figures, plans)])
         named.append(figures.select("method", "plan", *_OBJECTIVES))
         chosen.append(plans)
     job.write("run_fronts.parquet", pl.concat(runs))
@@ -71,8 +73,10 @@ def validate_front(job: Job) -> None:
     candidates = Validated(plans, validate(study, named["plan"].to_list(), plans))
     job.tell_share(0.7)
     is_lifted = (named["method"] == BASES).to_numpy()
-    best = _front(candidates.rows.filter(~is_lifted), plans[: (~is_lifted).sum()])
+    best = _front(study, candidates.rows.filter(~is_lifted), plans[: (~is_lifted).sum()])
     front = candidates.pick(best)
+    if warning := overload_warning(study, front.rows["plan"].to_list(), front.plans):
+        job.say(f"Warning: {warning}")
     job.write("front.parquet", front.rows.drop(DETAILS).insert_column(1, named["method"][best]))
 
     lifted, others = base_front(study, front, candidates.pick(np.flatnonzero(is_lifted))), []
@@ -107,11 +111,11 @@ def _merge_runs(study: Study, last_generations: Sequence[Path]) -> tuple[Plans, 
     fronts, kept = [], []
     for run, path in enumerate(last_generations, 1):
         plans, objectives = read_packed(path)
-        front = _front(objectives, plans)
+        front = _front(study, objectives, plans)
         fronts.append(objectives[front].select(pl.lit(run, pl.Int64).alias("run"), *_OBJECTIVES))
         kept.append(plans[front])
     points, plans = pl.concat(fronts), Plans.concatenate(kept)
-    front = _front(points, plans)
+    front = _front(study, points, plans)
     plans = plans[front].without_closed_stock(study)
     # Sums in another order differ in the last digit, and the merged front must be the runs' own points.
     return plans, _search_figures(study, plans).with_columns(points[front].select(_OBJECTIVES)), points
@@ -123,12 +127,14 @@ def _only_run(study: Study, found: Path) -> tuple[Plans, pl.DataFrame, pl.DataFr
     figures = _search_figures(study, plans)
     order = np.lexsort((figures["downtime"], figures["cost"]))
     plans, figures = plans[order], figures[order]
-    return plans, figures, figures[_front(figures, plans)].select(pl.lit(1, pl.Int64).alias("run"), *_OBJECTIVES)
+    return plans, figures, figures[_front(study, figures, plans)].select(pl.lit(1, pl.Int64).alias("run"), *_OBJECTIVES)
 
 
 def _search_figures(study: Study, plans: Plans) -> pl.DataFrame:
     return figures_frame(study, [""] * len(plans), plans, "search")
 
 
-def _front(figures: pl.DataFrame, plans: Plans) -> Ints:
-    return front_of(figures["cost"].to_numpy(), figures["downtime"].to_numpy(), plans.units)
+def _front(study: Study, figures: pl.DataFrame, plans: Plans) -> Ints:
+    """Of the plans that overload no shop, unless all do."""
+    among = np.flatnonzero(may_be_offered(study, plans))
+    return among[front_of(*(figures[name].to_numpy()[among] for name in _OBJECTIVES), plans.units[among])]

@@ -9,12 +9,16 @@ from sparefront.analysis.base_availability import machines_by_base
 from sparefront.analysis.details import tallies_of
 from sparefront.analysis.marks import BALANCED, current_plan, mark_plans
 from sparefront.analysis.validation import validate
+from sparefront.demand.steady import steady
 from sparefront.model.plans import Plans
+from sparefront.model.shop_work import may_be_offered
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.search.dominance import front_of
 from sparefront.search.families.bases import base_plans
 from sparefront.search.families.purchase import combine_purchases, purchase_tasks
+from sparefront.search.operations.budget import affordable
+from sparefront.search.operations.steering import steer
 from sparefront.steps.families import task_results
 from sparefront.steps.job import Job
 
@@ -45,6 +49,7 @@ def purchase_front(job: Job, front: Validated) -> Validated | None:
         kept = front.plans[[front.rows["plan"].to_list().index(balanced)]]
     tasks = purchase_tasks(study, kept)
     plans = combine_purchases(study, kept, tasks, task_results(job, tasks))
+    plans = steer(study, plans, by_purchase=True)
     found = Validated(plans, validate(study, plan_names(PURCHASE, len(plans)), plans))
     return found.pick(front_of(found.rows["purchase"].to_numpy(), found.rows["downtime"].to_numpy(), found.plans.units))
 
@@ -54,8 +59,10 @@ def base_candidates(study: Study, plans: Plans, figures: pl.DataFrame) -> Plans:
     if not _has_several_fleets(study):
         return plans[:0]
     objectives = figures.select("cost", "downtime").to_numpy()
-    front = front_of(objectives[:, 0], objectives[:, 1], plans.units)
-    return base_plans(study, plans[front], objectives[front], machines_by_base(study))
+    among = np.flatnonzero(may_be_offered(study, plans))
+    front = among[front_of(objectives[among, 0], objectives[among, 1], plans.units[among])]
+    lifted = base_plans(steady(study), plans[front], objectives[front], machines_by_base(study))
+    return affordable(study, lifted, share=0.4)
 
 
 def base_front(study: Study, front: Validated, found: Validated) -> Validated | None:

@@ -27,7 +27,7 @@ function inOrder(plan, lacking) {
     lastLine.set(part, line);
     if (!units) return;
     lacking.set(shelf, lacking.get(shelf) - units);
-    steps.push({ line, part, site: places[line], units, gain: lender === plan.plan ? gains[line] / units : null });
+    steps.push({ line, part, site: places[line], units, gain: gains && lender === plan.plan ? gains[line] / units : null });
   });
   for (const [shelf, units] of lacking) {
     const part = Math.floor(shelf / sites.length);
@@ -82,7 +82,7 @@ const list = table([
   ...only(data.min_order, { key: "min_order", title: "Least order", format: (units) => (units > 1 ? whole(units) : "") }),
   { key: "unit_price", title: "Unit price", format: price }, { key: "purchase", title: "Purchase", format: (money, line) => (line.action === "buy" ? price(money) : "") },
   { key: "running_total", title: "Running total", format: (money, line) => (line.action === "buy" ? price(money) : "") },
-  { key: "lead_days", title: "Lead days", format: amount }, { key: "downtime_removed", title: "Downtime removed", format: amount },
+  { key: "lead_days", title: "Lead days", format: amount }, ...only(data.has_gains, { key: "downtime_removed", title: "Downtime removed", format: amount }),
 ], { search: owns ? "Search parts, sites and actions" : "Search parts and sites", save, pageSize: 12 });
 
 fill("buy_list-lines", list.node);
@@ -98,7 +98,7 @@ onPlan((plan) => {
   fill("buy_list-summary", `For ${plan.plan}, `, buy ? ["buy ", buy[0], " for ", el("b", {}, buy[1]), "."] : "nothing has to be bought.",
     move && ` Move ${move[0]}, worth ${move[1]}.`, left && ` Left over: ${left[0]}, worth ${left[1]}.`);
   fill("buy_list-borrowed", lender !== plan.plan && lines.length > 0 && [
-    `The order of the lines is that of a nearby plan, ${lender}. For this plan's own, with the downtime that each line removes, run `,
+    `The order of the lines is that of a nearby plan, ${lender}. For this plan's own${data.has_gains ? ", with the downtime that each line removes" : ""}, run `,
     el("code", {}, `sparefront pick RESULTS --plan ${plan.plan} --buy-list`), "."]);
   list.show(lines);
 });

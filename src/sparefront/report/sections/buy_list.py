@@ -52,9 +52,14 @@ def _data(found: Findings, _: Plans) -> dict[str, Any]:
     owned = owned_by_site(study)
     resource, site = np.nonzero(study.installed)
     prices = study.resource_cost[resource, study.network.echelon[site] - 1]
+
+    def gains(order: BuyOrder) -> list[float] | None:
+        return None if study.policies else rounded(order.downtime_removed, 4)
+
     return {
+        "has_gains": not study.policies,
         "orders": {
-            name: [*(column.tolist() for column in order[:3]), rounded(order.downtime_removed, 4)]
+            name: [*(column.tolist() for column in order[:3]), gains(order)]
             for name, order in orders.items()
         },
         "lenders": _lenders(found.figures, list(orders)),
@@ -74,7 +79,8 @@ def buy_list_notes(study: Study) -> list[str]:
         "Resources come before parts, since the plan's repairs need them.": study.resources,
         "Parts are bought in the order of the downtime that they remove for their money, so a list that is cut short "
         "is still a good one, and a part may have several lines.": True,
-        "That downtime is an estimate by formula (VARI-METRIC).": True,
+        "That downtime is an estimate by formula (VARI-METRIC).": not study.policies,
+        "That order comes from formulas that leave out the operations, so no line's downtime is shown.": study.policies,
         "Units are not rounded up to a least order: a supplier may ask for more.": (study.min_order > 1).any(),
     }
     return [" ".join(sentence for sentence, applies in sentences.items() if applies), *_where_it_is(study)]

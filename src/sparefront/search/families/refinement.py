@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from sparefront.demand.sampling import draw_failures, stream
+from sparefront.demand.steady import steady
 from sparefront.metric.vari_metric import Metric
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
@@ -56,6 +57,8 @@ class Refinement:
             self.swapping = metric.swapping
             metric = Metric(replace(metric.study, swap_hours=0 * metric.study.swap_hours), metric.supplier)
         study, self.effort = metric.study, effort_of(metric.study)
+        if study.tempo is not None:
+            metric = Metric(steady(study), metric.supplier)
         self.metric, self.prices, self.neighbours = metric, prices, Neighbours(study, metric.supplier)
         scenarios = scenario_count(study, self.effort.removals_a_part)
         self.evaluator = Evaluator(study, draw_failures(study, "family", scenarios), by=("fold",))

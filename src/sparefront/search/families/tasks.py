@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
+from sparefront.demand.steady import steady
 from sparefront.model.study import Study
 from sparefront.model.units import Ints
 from sparefront.search.families.batched import batched_fronts
@@ -117,7 +118,7 @@ def has_exact_parts(study: Study) -> bool:
 
 def search_family(task: FamilyTask) -> pl.DataFrame:
     """The Pareto front of each of the task's families, with estimated cost and downtime. See `fronts_table`."""
-    study = task.study
+    study = steady(task.study)
     if task.kind == "batched":
         return fronts_table(batched_fronts(study, task.supplier, task.price_range, task.by_purchase))
     if task.kind != "family":
@@ -127,5 +128,5 @@ def search_family(task: FamilyTask) -> pl.DataFrame:
     else:
         from sparefront.search.families.refinement import family_front  # loads JAX, which the other kinds do without
 
-        found = family_front(study, task.supplier, task.price_range)
+        found = family_front(task.study, task.supplier, task.price_range)
     return fronts_table([FamilyFront.of(study.spares, found.figures, found.plans)])

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sparefront.demand.sampling import draw_failures
-from sparefront.model.investment import outlay
 from sparefront.model.plans import Plans
 from sparefront.model.shop_work import overload
 from sparefront.model.study import Study
@@ -36,16 +35,16 @@ class Sample:
     What is worked out on one is saved. The search is deterministic, so a killed run replays it and carries on.
     """
 
-    def __init__(self, study: Study, scenarios: int, number: int, by: tuple[Axis, ...] = ()) -> None:
+    def __init__(self, study: Study, scenarios: int, number: int, by_purchase: bool, by: tuple[Axis, ...] = ()) -> None:
         self.study, self.scenarios, self.number, self.by = study, scenarios, number, by
-        self._digest = study.digest(scenarios, number, by)
+        self.by_purchase, self._digest = by_purchase, study.digest(scenarios, number, by_purchase, by)
         self._lock = threading.Lock()
 
     @cached_property
     def _evaluator(self) -> "EventEvaluator":
         from sparefront.simulation.events.evaluator import EventEvaluator
 
-        failures = draw_failures(self.study, f"operations {self.number}", self.scenarios)
+        failures = draw_failures(self.study, self.number, self.scenarios)
         return EventEvaluator(self.study, failures, self.by)
 
     def measure(self, plans: Plans, measure: Callable[["EventEvaluator", Plans], Reals]) -> Reals:
@@ -64,7 +63,7 @@ class Archive:
     """It starts with plans that must overload no shop, unless every plan does."""
 
     def __init__(self, sample: Sample, plans: Plans) -> None:
-        self.sample, self.study = sample, sample.study
+        self.sample, self.study, self.by_purchase = sample, sample.study, sample.by_purchase
         self.may_overload = bool(overload(self.study, plans).all())
         self.plans: list[Plans] = []
         self.figures = np.zeros((0, 2))  # [plan, cost and downtime]
@@ -90,7 +89,7 @@ class Archive:
             new = new[overload(self.study, plans[new]) == 0]
         if len(new):
             first, equal = plans[new].distinct()
-            figures[new] = self.sample.measure(plans[new[first]], _objectives)[equal]
+            figures[new] = self.sample.measure(plans[new[first]], self._objectives)[equal]
         return figures
 
     def add(self, plans: Plans, figures: Reals | None = None) -> Reals:
@@ -113,7 +112,6 @@ class Archive:
         """The plan of least cost + price x downtime."""
         return int((self.figures[:, 0] + price * self.figures[:, 1]).argmin())
 
-
-def _objectives(evaluator: "EventEvaluator", plans: Plans) -> Reals:
-    figures = evaluator.tallies(plans).figures(evaluator.study, outlay(evaluator.study, plans))
-    return np.column_stack([figures["cost"], figures["downtime"]])
+    def _objectives(self, evaluator: "EventEvaluator", plans: Plans) -> Reals:
+        figures = evaluator.figures(plans)
+        return np.column_stack([figures["purchase" if self.by_purchase else "cost"], figures["downtime"]])

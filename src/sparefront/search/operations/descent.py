@@ -51,7 +51,7 @@ class Descent:
     def _by_formulas(self, level: Ints, supplier: Ints, prices: Reals) -> Plans:
         key = b"".join(own.astype(float).tobytes() for own in (level, supplier, prices))
         if key not in self._formulas:
-            self._formulas[key] = stocked(self.study, level, supplier, prices)
+            self._formulas[key] = stocked(self.study, level, supplier, prices, self.archive.by_purchase)
         return self._formulas[key]
 
     def _moved(self, level: Ints, supplier: Ints) -> Plans:

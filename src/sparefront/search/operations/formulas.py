@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import gammaln, pdtr, xlogy
 
+from sparefront.demand.steady import steady
 from sparefront.metric.vari_metric import Metric
 from sparefront.model.operations import NO_SHOP
 from sparefront.model.plans import Plans
@@ -42,11 +43,10 @@ def _with_queues(study: Study, level: Ints, supplier: Ints) -> Study:
     return replace(study, operations=None, repair_hours=hours)
 
 
-def stocked(study: Study, level: Ints, supplier: Ints, prices: Reals) -> Plans:
+def stocked(study: Study, level: Ints, supplier: Ints, prices: Reals, by_purchase: bool = False) -> Plans:
     """For one choice of levels [part] and suppliers [site], the stock of least cost + price x downtime at each price."""
-    metric, levels = Metric(_with_queues(study, level, supplier), supplier), np.tile(level, (len(prices), 1))
-    target = metric.stock(levels, np.maximum(prices, 1e-9), _SWEEPS)[0]
-    return Plans(target, target - 1, levels, np.tile(supplier, (len(prices), 1)))
+    metric = Metric(steady(_with_queues(study, level, supplier)), supplier, by_purchase)
+    return metric.stock(np.tile(level, (len(prices), 1)), np.maximum(prices, 1e-9), _SWEEPS)[0]
 
 
 class LevelValues:
@@ -54,7 +54,7 @@ class LevelValues:
 
     def __init__(self, study: Study, supplier: Ints, price: float) -> None:
         self.study, rate = study, study.through_rate.sum(axis=1)
-        metric = Metric(replace(study, operations=None), supplier)
+        metric = Metric(steady(replace(study, operations=None)), supplier)
         self._table = level_values(metric, np.array([max(price, 1e-9)]))[0]
         self._share = rate / np.maximum(np.bincount(study.paths.part, rate)[study.paths.part], 1e-300)
 

@@ -66,10 +66,10 @@ def pools(study: Study, scenarios: int) -> list[Ints]:
 
 
 class Screening:
-    def __init__(self, study: Study, scenarios: int, number: int) -> None:
+    def __init__(self, study: Study, scenarios: int, number: int, by_purchase: bool) -> None:
         assert study.operations is not None
         self.study, self.pools = study, pools(study, scenarios)
-        self._sample = Sample(study, scenarios, number, ("part", "fold"))
+        self._sample = Sample(study, scenarios, number, by_purchase, ("part", "fold"))
         pool = np.repeat(np.arange(len(self.pools)), [len(parts) for parts in self.pools])
         places = pool, np.concatenate([study.spares[:0], *self.pools])
         self._sums = csr_array((np.ones(len(pool)), places), (len(self.pools), len(study.parts)))
@@ -85,6 +85,8 @@ class Screening:
         tallies = outcome.tallies[0]
         stock = tallies["holding"] + study.capital_charge * (stock_purchase(study, plans)[..., None] - tallies["drawdown"])
         running = tallies.cost(study) - tallies["holding"] + study.capital_charge * tallies["drawdown"]
+        if self._sample.by_purchase:
+            stock, running = stock_purchase(study, plans)[..., None] + 0 * stock, 0 * running
         by_part = np.stack([stock, running, outcome.sole_downtime[0], tallies["demands"]], axis=1)
         return np.array([[self._sums @ values for values in own] for own in by_part])
 

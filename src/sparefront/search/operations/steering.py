@@ -10,7 +10,6 @@ Work is counted in removals, so the result depends on neither the machine nor th
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -23,41 +22,17 @@ from sparefront.search.families.prices import fleet_prices, ladder
 from sparefront.search.families.spacing import spaced
 from sparefront.search.level_order import LevelOrder
 from sparefront.search.operations.archive import Archive, Sample
+from sparefront.search.operations.budget import budget_of, evenly
 from sparefront.search.operations.descent import Descent
 from sparefront.search.operations.filling import fill_gaps, search_neighbours
 from sparefront.search.operations.formulas import LevelValues, stocked
 from sparefront.search.operations.relief import relieved
 from sparefront.search.operations.screening import Screening
 from sparefront.search.operations.shelves import with_targets
-from sparefront.simulation.breakdowns import FOLDS
 from sparefront.simulation.cores import in_threads
 
-_EFFORT = {"quick": 0.25, "normal": 1, "thorough": 5}
-_REMOVALS_A_PART, _LEAST_REMOVALS, _MOST_REMOVALS = 5e6, 3e7, 5e8  # in the whole search
-_SIMULATIONS_A_SHELF, _LEAST_SIMULATIONS, _MOST_SIMULATIONS = 40, 150, 2000
-_MOST_SCENARIOS = 20_000
-_REMOVALS_TO_VALIDATE, _FEWEST_PLANS, _MOST_PLANS = 3e8, 40, 400
 _MOST_PRICES, _MOST_ROUNDS, _LEAST_SLOTS = 10, 6, 20
 _RESIDUE = 1e-3  # of the downtime that stock removes: less than this the sample cannot tell apart
-
-
-class Budget(NamedTuple):
-    scenarios: int  # in each sample
-    simulations: int  # of one plan on one sample, in all
-    plans: int  # in the result
-
-
-def budget_of(study: Study) -> Budget:
-    settings, own = study.settings, study.rate[study.paths.depth == 0].sum() * study.end_hour / 8760
-    removals = study.expected_removals[study.spares].sum() + own + 5  # a scenario takes a moment even without any
-    work = np.clip(_REMOVALS_A_PART * len(study.spares), _LEAST_REMOVALS, _MOST_REMOVALS)
-    work *= _EFFORT[settings.families.effort]
-    shelves = len(study.spares) * len(study.sites)
-    wanted = np.clip(_SIMULATIONS_A_SHELF * shelves, _LEAST_SIMULATIONS, _MOST_SIMULATIONS)
-    scenarios = FOLDS * int(np.clip(round(work / wanted / removals / FOLDS), 1, _MOST_SCENARIOS // FOLDS))
-    affordable = _REMOVALS_TO_VALIDATE / removals / (settings.scenarios + settings.validation_scenarios)
-    simulations = int(np.clip(work / scenarios / removals, _LEAST_SIMULATIONS, 2 * wanted))
-    return Budget(scenarios, simulations, int(np.clip(affordable, _FEWEST_PLANS, _MOST_PLANS)))
 
 
 def without_operations(study: Study) -> Study:
@@ -65,18 +40,18 @@ def without_operations(study: Study) -> Study:
     return study if study.operations is None else replace(study, operations=None)
 
 
-def steer(study: Study, found: Plans, progress: Callable[[float], None] = lambda share: None) -> Plans:
+def steer(study: Study, found: Plans, progress: Callable[[float], None] = lambda share: None, by_purchase: bool = False) -> Plans:
     """The front under the study's operations, cheapest first, from the front `found` without them.
 
-    `progress` is told what share of the work is done.
+    `progress` is told what share of the work is done. With `by_purchase`, it is the front of purchase and downtime,
+    and the levels and suppliers stay.
     """
-    assert study.operations is not None
-    if not study.operations.policies or not len(study.spares):
+    if not study.policies or not len(study.spares):
         return found
     budget, order = budget_of(study), LevelOrder(study)
-    found = _evenly(found.without_closed_stock(study), budget.simulations // 6)
-    starts = Plans.concatenate([found, *_within_capacity(order, found)])
-    archive = Archive(Sample(study, budget.scenarios, 0), starts)
+    found = evenly(found.without_closed_stock(study), budget.simulations // 6)
+    starts = Plans.concatenate([found, *([] if by_purchase else _within_capacity(order, found))])
+    archive = Archive(Sample(study, budget.scenarios, 0, by_purchase), starts)
     first, prices = len(archive), _prices(archive.figures[archive.front()], budget.simulations)
     descents = [Descent(archive, order, price) for price in prices]
 
@@ -84,7 +59,7 @@ def steer(study: Study, found: Plans, progress: Callable[[float], None] = lambda
     each = 2 * budget.simulations // 3 // len(prices)
     rounds = int(np.clip(each // _LEAST_SLOTS, 1, _MOST_ROUNDS))
     for number in range(1, rounds + 1):
-        screening = Screening(study, budget.scenarios, number)
+        screening = Screening(study, budget.scenarios, number, by_purchase)
         list(in_threads(partial(_descend, screening, number, max(each // rounds, 8)), descents))
         for descent in descents:
             while descent.tried:
@@ -102,15 +77,11 @@ def steer(study: Study, found: Plans, progress: Callable[[float], None] = lambda
 
 def _descend(screening: Screening, number: int, simulations: int, descent: Descent) -> None:
     study = descent.study
-    assert study.operations is not None
-    if number == 1 and "shops" in study.operations.policies:
-        descent.relieve_shops()
-    descent.change_levels(max(simulations // 8, 2))
+    if not descent.archive.by_purchase:
+        if number == 1 and "shops" in study.policies:
+            descent.relieve_shops()
+        descent.change_levels(max(simulations // 8, 2))
     descent.change_stock(screening, 3 * simulations // 4, stream(study.settings.seed, "steering", number, descent.price))
-
-
-def _evenly(plans: Plans, most: int) -> Plans:
-    return plans[np.unique(np.linspace(0, len(plans) - 1, min(most, len(plans))).round().astype(int))]
 
 
 def _within_capacity(order: LevelOrder, found: Plans) -> list[Plans]:

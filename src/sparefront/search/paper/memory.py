@@ -85,7 +85,7 @@ class Memory:
     def _packed(self, genes: Ints, source: Ints) -> Plans:
         """Plans in which each family has the genes and the suppliers of its own source plan [family, plan]."""
         genome = self.genome
-        plan, part = source[genome.study.family_of].T, np.arange(len(genome.study.parts))
+        plan, part = source[self._simulate.family_of].T, np.arange(len(genome.study.parts))
         target, reorder, level, _ = genome.sections(genes)
         target, reorder = (stock[plan, part].take(genome.policy_of, axis=2).astype(int) for stock in (target, reorder))
         return Plans(target, reorder, level[plan, part].astype(int), genome.suppliers(genes).take(plan, axis=0))

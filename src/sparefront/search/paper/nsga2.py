@@ -10,9 +10,10 @@ from numpy.random import Generator
 from sparefront.demand.sampling import stream
 from sparefront.model.failures import Failures
 from sparefront.model.plans import Plans
+from sparefront.model.shop_work import limits_the_search, overload
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
-from sparefront.search.dominance import front_of
+from sparefront.search.dominance import front_of, places
 from sparefront.search.paper.genome import Genome, row_keys
 from sparefront.search.paper.memory import Memory
 from sparefront.search.paper.operators import Crossover, mutate, random_genes
@@ -74,6 +75,13 @@ class PaperSearch:
     def _stream(self, generation: int) -> Generator:
         return stream(self._seed, "paper", self._run, generation)
 
+    def _behind_if_overloaded(self, genes: Ints, objectives: Reals) -> Reals:
+        """Objectives by which a plan that overloads the shops less dominates (Deb et al. 2002, section VI)."""
+        study = self._genome.study
+        if not limits_the_search(study):
+            return objectives
+        return objectives + places(overload(study, self._genome.plans(genes)))[:, None] * (2 * np.ptp(objectives, 0) + 1)
+
     def _survivors(self, parents: State, children: Ints, rng: Generator) -> State:
         """The fittest of parents and children together, once copies are removed."""
         genes = np.concatenate([parents.genes, children])
@@ -84,12 +92,13 @@ class PaperSearch:
         distinct = np.fromiter(first.values(), int)
         new = distinct[len(parents.genes) :]
         objectives = np.concatenate([parents.objectives, self._memory.objectives(expressed[new])])
-        fittest = fittest_first(objectives, units[distinct], rng)[: self.settings.population]
-        kept, objectives = distinct[fittest], objectives[fittest]
+        judged = self._behind_if_overloaded(genes[distinct], objectives)
+        fittest = fittest_first(judged, units[distinct], rng)[: self.settings.population]
+        kept, objectives, judged = distinct[fittest], objectives[fittest], judged[fittest]
 
         generation, history = parents.generation + 1, parents.history
         last = self.settings.generations
         if generation % max(1, last // _HISTORY_STEPS) == 0 or generation == last:
-            front = objectives[front_of(objectives[:, 0], objectives[:, 1], units[kept])]
+            front = objectives[front_of(judged[:, 0], judged[:, 1], units[kept])]
             history = np.concatenate([history, np.insert(front, 0, generation, axis=1)])
         return State(generation, genes[kept], objectives, history)

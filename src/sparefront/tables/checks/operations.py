@@ -1,9 +1,14 @@
 """What must hold of the tables and columns of operations, and the values that have no effect where they stand."""
 
+import logging
+from collections.abc import Sequence
+
 import numpy as np
 import polars as pl
 
 from sparefront.model import limits
+from sparefront.model.plans import Plans
+from sparefront.model.shop_work import cannot_keep_up, shop_loads
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, hours
 from sparefront.tables.checks.money import refuse_unknown_sites
@@ -146,10 +151,24 @@ def warn_of_idle_operations(study: Study, tables: dict[str, Table]) -> None:
         tempo.warn((pl.col("from_day") >= last) | (pl.col("to_day") <= first), "from_day", cause)
 
 
-def simulator_line(study: Study) -> str:
-    """The sentence with which a command says which simulator it took, and why."""
-    if study.operations is None:
-        return "Simulator: batched (JAX), since nothing in the study needs the simulator of events."
-    if policies := study.operations.policies:
-        return f"Simulator: events, since the study has: {', '.join(policies)}."
-    return "Simulator: events, since the setting simulator asks for it."
+def overload_warning(study: Study, names: Sequence[str], plans: Plans) -> str:
+    """Names the first of these plans under which a shop cannot keep up, and counts the others. Empty if none."""
+    if study.operations is None or not len(overloaded := np.flatnonzero(cannot_keep_up(study, plans).any(axis=1))):
+        return ""
+    operations, (first, *others) = study.operations, overloaded
+    load = shop_loads(study, plans[[first]])[0]
+    shop = int(load.argmax())
+    outcome = "Its queue grows for as long as the fleet works, and stock only hides that for a time."
+    if operations.finite_fleet:
+        outcome = "Machines will stand until the rest fail no faster than it repairs, and stock only delays that."
+    return (
+        f"The shop {quoted(operations.shops[shop])} at {quoted(study.sites[operations.shop_site[shop]])} cannot keep "
+        f"up under the plan {quoted(names[first])}: its work at the usual tempo is {load[shop]:.0%} of its capacity of "
+        f"{operations.capacity[shop]:,}. {outcome} Add capacity, or repair elsewhere."
+        + f" A shop is overloaded under {listed(names[other] for other in others)} too." * bool(others)
+    )
+
+
+def warn_of_overloads(study: Study, names: Sequence[str], plans: Plans) -> None:
+    if warning := overload_warning(study, names, plans):
+        logging.getLogger("sparefront").warning("Warning: %s", warning)
