@@ -49,7 +49,8 @@ def with_every_policy(study, plans):
     study = _rebuilt(
         study,
         structure=tables["structure"].with_columns(
-            quantity=pl.when(is_twice).then(2.0).otherwise("quantity"), needed=pl.when(is_twice).then(pl.lit(1, pl.Int64))
+            quantity=pl.when(is_twice).then(2.0).otherwise("quantity"),
+            needed=pl.when(is_twice).then(pl.lit(1, pl.Int64)),
         ),
         parts=tables["parts"].with_columns(cannibalise=is_spare, swap_hours=2.0, lead_cv=0.3),
         repairs=tables["repairs"].with_columns(days_cv=0.5),

@@ -10,8 +10,8 @@ from sparefront.errors import InputError
 from sparefront.model.study import Study
 from sparefront.runner.devices import device_line, simulator_line
 from sparefront.simulation.kernel_cache import kernel_cache
-from sparefront.tables.checks.operations import warn_of_overloads
 from sparefront.tables.checks.money import warn_of_small_orders
+from sparefront.tables.checks.operations import warn_of_overloads
 from sparefront.tables.failures import read_failures
 from sparefront.tables.loading import load_study, window_line
 from sparefront.tables.plans import read_plans

@@ -58,8 +58,8 @@ def _of_plan(found: Findings, names: list[str]) -> tuple[list[str], list[Sheet]]
     from sparefront.analysis.risk import risk_tables
     from sparefront.analysis.unit_changes import unit_changes
     from sparefront.analysis.validation import validate
-    from sparefront.simulation.kernel_cache import kernel_cache
     from sparefront.simulation.device import use_device
+    from sparefront.simulation.kernel_cache import kernel_cache
 
     study, both = found.study, found.plans(names)
     use_device(study.settings.device, cache=kernel_cache())

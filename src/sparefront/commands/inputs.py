@@ -14,10 +14,10 @@ from sparefront.demand.summary import estimate_lines
 from sparefront.errors import InputError
 from sparefront.model.settings import Settings
 from sparefront.model.study import Study
+from sparefront.runner.devices import simulator_line
 from sparefront.search.space import count_plans
 from sparefront.tables.examples import DEFAULT_EXAMPLE, example_folder, example_workbook, examples
 from sparefront.tables.findings import counted, listed, printable
-from sparefront.runner.devices import simulator_line
 from sparefront.tables.loading import examine_study, window_line
 from sparefront.tables.reading.settings import DEFAULTS, flat_settings, setting_text
 from sparefront.tables.reading.sources import study_files

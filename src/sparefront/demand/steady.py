@@ -32,7 +32,10 @@ def steady(study: Study) -> Study:
 
     now = (np.arange(_MOMENTS) + 0.5) * study.horizon_hours / _MOMENTS
     pipeline = np.array(
-        [np.interp(now, edges, own) - np.interp(now - hours, edges, own) for own, hours in zip(so_far, away, strict=True)]
+        [
+            np.interp(now, edges, own) - np.interp(now - hours, edges, own)
+            for own, hours in zip(so_far, away, strict=True)
+        ]
     )
     swing = (pipeline.var(axis=1) / np.maximum(pipeline.mean(axis=1) ** 2, 1e-300)).round(9)
     return replace(

@@ -76,7 +76,9 @@ def _shop_of(
     """[part, site] An equipment is repaired at its base by its row for echelon 1, whatever that site's echelon."""
     site = numbers(shops["site"], network.sites)
     echelon = pl.when(pl.col("part").is_in(equipment)).then(pl.when("is_base").then(1)).otherwise("site_echelon")
-    places = shops.with_row_index().with_columns(site_echelon=network.echelon[site], is_base=np.isin(site, network.bases))
+    places = shops.with_row_index().with_columns(
+        site_echelon=network.echelon[site], is_base=np.isin(site, network.bases)
+    )
     used = repairs.select("part", "echelon", "shop").join(places, on="shop").filter(pl.col("echelon") == echelon)
     return grid(used, "index", NO_SHOP, part=parts, site=network.sites).astype(int)
 

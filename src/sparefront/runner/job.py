@@ -103,8 +103,8 @@ def _run(job: argparse.Namespace, tell: Callable[[str], None], tell_share: Calla
         _write_tables(results, job.params, names)
     else:
         from sparefront.runner.devices import Device
-        from sparefront.simulation.kernel_cache import kernel_cache
         from sparefront.simulation.cores import use_threads
+        from sparefront.simulation.kernel_cache import kernel_cache
         from sparefront.steps.job import Job
         from sparefront.tables.saved import saving_in
 

@@ -51,7 +51,9 @@ def check_size(study: Study) -> None:
     if study.operations is not None:
         removals = (study.expected_removals[study.spares].sum() + 1) * study.settings.scenarios
         most = min(int(MOST_EVENT_REMOVALS / removals) + 1, MOST_SIMULATED)
-        limits.append((size.plans if study.families_meet else size.family_plans, most, "plans for the simulator of events"))
+        limits.append(
+            (size.plans if study.families_meet else size.family_plans, most, "plans for the simulator of events")
+        )
     for count, limit, what in limits:
         if count > math.log10(limit) + 1e-9:
             found = f"{'' if size.exact else 'up to '}{_in_words(size.plans)} plans"

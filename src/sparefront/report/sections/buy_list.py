@@ -58,10 +58,7 @@ def _data(found: Findings, _: Plans) -> dict[str, Any]:
 
     return {
         "has_gains": not study.policies,
-        "orders": {
-            name: [*(column.tolist() for column in order[:3]), gains(order)]
-            for name, order in orders.items()
-        },
+        "orders": {name: [*(column.tolist() for column in order[:3]), gains(order)] for name, order in orders.items()},
         "lenders": _lenders(found.figures, list(orders)),
         "owned": {int(part): owned[part].tolist() for part in np.flatnonzero(study.owned)},
         "installed": list(zip(resource.tolist(), site.tolist(), prices.tolist(), strict=True)),

@@ -100,7 +100,9 @@ def _chosen(changes: LevelChanges, work: Reals, excess: Reals) -> Ints:
     family, shops, is_small = changes.family[useful], len(excess), len(useful) <= _MOST_WHOLE_CHOICES
     # The search has chosen the present levels with more care than these values, so no change is a gain in itself.
     value = np.maximum(changes.value[useful] / max(np.abs(changes.value[useful]).max(), 1e-300), 1e-6)
-    of_family = csr_array((np.ones(len(useful)), (family, np.arange(len(useful)))), (family.max() + 1, len(useful) + shops))
+    of_family = csr_array(
+        (np.ones(len(useful)), (family, np.arange(len(useful)))), (family.max() + 1, len(useful) + shops)
+    )
     solution = milp(
         np.append(value, np.full(shops, 1e5)),
         constraints=[

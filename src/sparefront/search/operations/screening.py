@@ -83,14 +83,18 @@ class Screening:
     def _by_pool(self, evaluator: "EventEvaluator", plans: Plans) -> Reals:
         study, outcome = self.study, evaluator.outcome(plans)
         tallies = outcome.tallies[0]
-        stock = tallies["holding"] + study.capital_charge * (stock_purchase(study, plans)[..., None] - tallies["drawdown"])
+        stock = tallies["holding"] + study.capital_charge * (
+            stock_purchase(study, plans)[..., None] - tallies["drawdown"]
+        )
         running = tallies.cost(study) - tallies["holding"] + study.capital_charge * tallies["drawdown"]
         if self._sample.by_purchase:
             stock, running = stock_purchase(study, plans)[..., None] + 0 * stock, 0 * running
         by_part = np.stack([stock, running, outcome.sole_downtime[0], tallies["demands"]], axis=1)
         return np.array([[self._sums @ values for values in own] for own in by_part])
 
-    def best_changes(self, plan: Plans, rungs: Plans, price: float, slots: int, rng: np.random.Generator) -> list[Change]:
+    def best_changes(
+        self, plan: Plans, rungs: Plans, price: float, slots: int, rng: np.random.Generator
+    ) -> list[Change]:
         """Each pool's best change at this price of downtime, the most gainful first, from at most `slots` simulations.
 
         `rungs` are the formulas' plans for the same levels at lower and higher prices.
@@ -142,7 +146,9 @@ class Screening:
         if not operations.finite_fleet:
             return price
         measured = self.measure(plan)
-        days = (operations.machines * self.study.base_downtime_cost[self.study.equipment]).sum() * self.study.horizon_days
+        days = (
+            operations.machines * self.study.base_downtime_cost[self.study.equipment]
+        ).sum() * self.study.horizon_days
         days_up = max(days - measured.downtime.sum() / FOLDS, 1e-9)
         return max(price - measured.running_cost.sum() / FOLDS / days_up, price / 20)
 

@@ -43,7 +43,10 @@ def transplanted(study: Study, plan: Plans, before: Plans, after: Plans) -> Plan
         group, is_open = policy_groups(study), study.network.open_sites(after.supplier[0])
         was_open = study.network.open_sites(plan.supplier[0])
         lead = np.array([np.argmax((group == own) * (1 + is_open + is_open * was_open)) for own in group])
-        moved, target = replace(moved, target=plan.target[..., lead], reorder=plan.reorder[..., lead]), target[..., lead]
+        moved, target = (
+            replace(moved, target=plan.target[..., lead], reorder=plan.reorder[..., lead]),
+            target[..., lead],
+        )
     return with_targets(study, moved, target)
 
 
@@ -63,7 +66,9 @@ class UnitMoves:
         self._sites: Flags = (group == np.arange(group.max() + 1)[:, None]) & is_open  # [policy, site]
         upward = {(group[own], group[supplier[own]]) for own in np.flatnonzero(is_open & (supplier != NO_SITE))}
         sideways = [pair for pair in permutations(np.unique(group[study.network.bases]), 2)]
-        self._pairs = sorted(upward | {pair[::-1] for pair in upward}) + (sideways if len(sideways) <= _MOST_PAIRS else [])
+        self._pairs = sorted(upward | {pair[::-1] for pair in upward}) + (
+            sideways if len(sideways) <= _MOST_PAIRS else []
+        )
         self._bases = np.isin(np.arange(len(group)), study.network.bases)
 
     def single(self, part: int) -> Ints:

@@ -40,7 +40,9 @@ def without_operations(study: Study) -> Study:
     return study if study.operations is None else replace(study, operations=None)
 
 
-def steer(study: Study, found: Plans, progress: Callable[[float], None] = lambda share: None, by_purchase: bool = False) -> Plans:
+def steer(
+    study: Study, found: Plans, progress: Callable[[float], None] = lambda share: None, by_purchase: bool = False
+) -> Plans:
     """The front under the study's operations, cheapest first, from the front `found` without them.
 
     `progress` is told what share of the work is done. With `by_purchase`, it is the front of purchase and downtime,
@@ -81,7 +83,9 @@ def _descend(screening: Screening, number: int, simulations: int, descent: Desce
         if number == 1 and "shops" in study.policies:
             descent.relieve_shops()
         descent.change_levels(max(simulations // 8, 2))
-    descent.change_stock(screening, 3 * simulations // 4, stream(study.settings.seed, "steering", number, descent.price))
+    descent.change_stock(
+        screening, 3 * simulations // 4, stream(study.settings.seed, "steering", number, descent.price)
+    )
 
 
 def _within_capacity(order: LevelOrder, found: Plans) -> list[Plans]:
@@ -109,7 +113,9 @@ def _within_capacity(order: LevelOrder, found: Plans) -> list[Plans]:
 def _networks_near(study: Study, supplier: Ints, most: int = 16) -> list[Ints]:
     """These suppliers, and then those that differ at one site."""
     others = [(site, own) for site, choices in enumerate(study.network.suppliers) for own in choices]
-    changed = [np.where(np.arange(len(supplier)) == site, own, supplier) for site, own in others if own != supplier[site]]
+    changed = [
+        np.where(np.arange(len(supplier)) == site, own, supplier) for site, own in others if own != supplier[site]
+    ]
     return [supplier, *changed][: max(1, min(most, 2000 // len(study.parts)))]
 
 

@@ -80,7 +80,9 @@ class PaperSearch:
         study = self._genome.study
         if not limits_the_search(study):
             return objectives
-        return objectives + places(overload(study, self._genome.plans(genes)))[:, None] * (2 * np.ptp(objectives, 0) + 1)
+        return objectives + places(overload(study, self._genome.plans(genes)))[:, None] * (
+            2 * np.ptp(objectives, 0) + 1
+        )
 
     def _survivors(self, parents: State, children: Ints, rng: Generator) -> State:
         """The fittest of parents and children together, once copies are removed."""

@@ -165,7 +165,8 @@ def overload_warning(study: Study, names: Sequence[str], plans: Plans) -> str:
         f"The shop {quoted(operations.shops[shop])} at {quoted(study.sites[operations.shop_site[shop]])} cannot keep "
         f"up under the plan {quoted(names[first])}: its work at the usual tempo is {load[shop]:.0%} of its capacity of "
         f"{operations.capacity[shop]:,}. {outcome} Add capacity, or repair elsewhere."
-        + f" A shop is overloaded under {listed(names[other] for other in others)} too." * bool(others)
+        + f" A shop is overloaded under {listed(names[other] for other in others)} too."
+        * bool(others)
     )
 
 
