@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sparefront.analysis.owned_stock import owned_by_site
+from sparefront.demand.steady import steady
 from sparefront.metric.marginal import marginal_steps
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
@@ -35,7 +36,7 @@ class BuyOrder(NamedTuple):
 def buy_order(study: Study, plan: Plans) -> BuyOrder:
     """For one plan without stock at closed sites: first the shelves that moves can fill, then those to buy for."""
     in_place = np.minimum(owned_by_site(study)[:, :-1], plan.target[0])
-    steps = BuyOrder(*marginal_steps(study, plan, in_place))
+    steps = BuyOrder(*marginal_steps(steady(study), plan, in_place))
     steps = steps.lines(np.argsort(steps.part, kind="stable"))
     moved = units_moved(steps, study.owned - in_place.sum(axis=1))
     moves, buys = _with_units(steps, moved), _with_units(steps, steps.units - moved)

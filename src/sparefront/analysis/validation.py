@@ -54,7 +54,7 @@ def _intervals(study: Study, means: Figures, samples: Figures, by_scenario: Tall
     least = {"cost": study.capital_charge * (means["purchase"] - means["drawdown"]) + means["upkeep"]}
     ends = {name: (means[name], means[name]) for name in (*Outlay._fields, "drawdown")}
     for name in set(FIGURES) - {*ends, "availability", "fill_rate", "life_cycle_cost"}:
-        margin = _margin(samples[name])
+        margin = margin_of_error(samples[name])
         ends[name] = np.maximum(means[name] - margin, least.get(name, 0)), means[name] + margin
     # Availability is a function of the mean down_days, not a mean of the scenarios' availabilities.
     ends["availability"] = availability(study, ends["down_days"][1]), availability(study, ends["down_days"][0])
@@ -62,12 +62,12 @@ def _intervals(study: Study, means: Figures, samples: Figures, by_scenario: Tall
     # The fill rate f is a ratio of means. Its error is that of the mean of filled - f x demands, over the mean of
     # demands (Cochran, Sampling Techniques, section 6.3).
     rate, demands = means["fill_rate"], by_scenario["demands"]
-    margin = fill_rate(_margin(by_scenario["filled"] - rate[:, None] * demands), demands.mean(axis=1))
+    margin = fill_rate(margin_of_error(by_scenario["filled"] - rate[:, None] * demands), demands.mean(axis=1))
     ends["fill_rate"] = np.maximum(rate - margin, 0), np.minimum(rate + margin, 1)
     return {f"{name}_{end}": ends[name][side] for name in FIGURES for side, end in enumerate(("low", "high"))}
 
 
-def _margin(samples: Reals) -> Reals:
+def margin_of_error(samples: Reals) -> Reals:
     """[plan] t(0.975, n - 1) s / sqrt(n), from samples [plan, scenario] of n independent scenarios."""
     scenarios = samples.shape[1]
     return stdtrit(scenarios - 1, (1 + _CONFIDENCE) / 2) * samples.std(axis=1, ddof=1) / np.sqrt(scenarios)

@@ -16,19 +16,23 @@ from sparefront.analysis.details import DETAILS
 from sparefront.analysis.drivers import driver_tables
 from sparefront.analysis.findings import Findings
 from sparefront.commands.pick import named_plan, open_results
+from sparefront.demand.steady import steady
 from sparefront.errors import InputError
 from sparefront.model.units import LEVEL_NAMES
 from sparefront.report.sections.buy_list import buy_list_sheet
 from sparefront.report.sections.life import life_sheet, years_of
+from sparefront.report.sections.operations import level_trials_sheet, operations_sheets
+from sparefront.report.sections.surge import surge_sheets
 from sparefront.report.sections.why_level import METHOD, level_sheets
 from sparefront.report.sheet import Sheet, is_percentage
 from sparefront.report.sheets import plan_sheets
 from sparefront.report.wording import amount, in_brief, part_labels, percent
 from sparefront.report.workbook import write_workbook
+from sparefront.tables.checks.operations import warn_of_overloads
 
 _ROWS_SHOWN = 10
 _LISTS = ("Stock", "Repair levels")  # `pick` prints these
-_SHOWN_WHOLE = ("Drivers by base", "Cost by year", "Break-evens")
+_SHOWN_WHOLE = ("Drivers by base", "Cost by year", "Break-evens", "Through the surge")
 _NOT_BY_PART = ("Down days", "Ordering", "Drawdown")  # too wide for a terminal; the workbook has them
 
 
@@ -55,7 +59,9 @@ def explain(results: Path, plan: str, against: str | None, workbook: Path | None
 
 def _of_plan(found: Findings, names: list[str]) -> tuple[list[str], list[Sheet]]:
     """Simulates the first plan afresh, so that it needs no stored analysis. A second name is the plan to compare."""
+    from sparefront.analysis.operations import operations_tables
     from sparefront.analysis.risk import risk_tables
+    from sparefront.analysis.surge import surge_tables
     from sparefront.analysis.unit_changes import unit_changes
     from sparefront.analysis.validation import validate
     from sparefront.simulation.device import use_device
@@ -64,6 +70,7 @@ def _of_plan(found: Findings, names: list[str]) -> tuple[list[str], list[Sheet]]
     study, both = found.study, found.plans(names)
     use_device(study.settings.device, cache=kernel_cache())
     print(f"Evaluating on {study.settings.validation_scenarios:,} validation scenarios.", file=sys.stderr)
+    warn_of_overloads(study, names, both)
     validated = validate(study, names, both)
     figures, plan = validated[:1], both[:1]
     tables = driver_tables(study, figures, plan) | risk_tables(study, figures, plan)
@@ -71,6 +78,8 @@ def _of_plan(found: Findings, names: list[str]) -> tuple[list[str], list[Sheet]]
     tables["differences"] = differences(study, names, both, [(other, names[0]) for other in names[1:]])
     sheets = [buy_list_sheet(study, names[0], buy_list(study, plan))]
     sheets += plan_sheets(study, figures.drop(DETAILS), plan, tables)
+    sheets += operations_sheets(study, operations_tables(study, names[:1], plan))
+    sheets += surge_sheets(study, surge_tables(study, names[:1], plan))
     if study.settings.life_years:
         sheets.append(life_sheet(study, years_of(study, figures, plan, tables["drivers_by_part"])))
     rows = found.completed(validated.drop(DETAILS)).iter_rows(named=True)
@@ -78,7 +87,7 @@ def _of_plan(found: Findings, names: list[str]) -> tuple[list[str], list[Sheet]]
 
 
 def _of_part(found: Findings, name: str, part: str) -> tuple[list[str], list[Sheet]]:
-    """Why the part has its level under the plan. It takes formulas only, and no simulation."""
+    """Why the part has its level under the plan. Only a study with operations takes a simulation for it."""
     from sparefront.analysis.level_choice import implied_price, part_tables
 
     study = found.study
@@ -89,14 +98,19 @@ def _of_part(found: Findings, name: str, part: str) -> tuple[list[str], list[She
     if number in study.equipment:
         raise InputError(f"--part: {part!r} is equipment, which has no repair level. Name one of its parts.")
     plan, price = found.plans([name]), implied_price(found.front, named_plan(found, name)["downtime"])
-    tables = part_tables(study, name, plan, price, number)
-    options, break_evens = tables["level_options"], tables["level_break_evens"]
-
     stock = ", ".join(
         f"{site} {units:,}" for site, units in zip(study.sites, plan.target[0, number], strict=True) if units
     )
     level = LEVEL_NAMES[plan.level[0, number]]
     paragraphs = [f"Under {name}, part {part_labels(study)[number]} has level {level}. Its stock: {stock or 'none'}."]
+    if study.policies:
+        from sparefront.analysis.level_trials import level_trials
+
+        sheet = level_trials_sheet(study, level_trials(study, plan, price, number), price)
+        return [*paragraphs, *sheet.notes], [sheet]
+
+    tables = part_tables(steady(study), name, plan, price, number)
+    options, break_evens = tables["level_options"], tables["level_break_evens"]
     if options.is_empty():
         paragraphs.append("The plan never removes it, so its level does not matter.")
     elif len(options) == 1:

@@ -17,6 +17,7 @@ from sparefront.report.sheet import with_names
 from sparefront.report.wording import amount, in_brief, meanings
 from sparefront.tables.findings import counted
 from sparefront.tables.plans import plans_frame
+from sparefront.tables.checks.operations import warn_of_overloads
 from sparefront.tables.store import read_study, read_table, scan_table
 
 _OPTIONS: dict[Limit, str] = {
@@ -55,6 +56,8 @@ def pick(
     lines = [f"{name}: {in_brief(study, chosen)}."]
     if name != CURRENT and name not in found.offered["plan"]:
         lines.append("These figures are from the search scenarios. On fresh ones, another plan beats this one.")
+    if "shops" in study.policies:
+        warn_of_overloads(study, [name], found.plans([name]))
     terms = meanings(study)
     lines += [f"{term.capitalize()}: {terms[term]}" for term in ("cost", "investment", "purchase") if term in terms]
     print(*lines, sep="\n", file=sys.stderr)

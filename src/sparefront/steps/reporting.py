@@ -10,6 +10,7 @@ from sparefront.analysis.drivers import driver_tables
 from sparefront.analysis.effort import examined_plans
 from sparefront.analysis.findings import FOLDER, Findings
 from sparefront.analysis.marks import CURRENT, against_current, compared_pairs, current_plan, mark_plans
+from sparefront.demand.steady import steady
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.steps.job import Job
@@ -46,11 +47,15 @@ def backtest(job: Job) -> None:
 
 
 def assess_plans(job: Job) -> None:
+    from sparefront.analysis.operations import operations_tables
     from sparefront.analysis.risk import risk_tables
+    from sparefront.analysis.surge import surge_tables
 
     study, validated, plans = _examined(job)
     job.say(f"Trying bad years and other failure rates on {len(plans)} of the plans.")
     _write(job, risk_tables(study, validated, plans))
+    names = validated["plan"].to_list()
+    _write(job, operations_tables(study, names, plans) | surge_tables(study, names, plans))
 
 
 def explain_levels(job: Job) -> None:
@@ -62,9 +67,12 @@ def explain_levels(job: Job) -> None:
     # The ends of the front come last, since few choose them.
     names = list(dict.fromkeys(marked[mark] for mark in sorted(marked, key=("cheapest", "least downtime").count)))
     prices = [implied_price(front, downtime[name]) for name in names]
-    job.say("Comparing each part's repair levels.")
-    plans = _plans_by_name(job)(names)
-    _write(job, level_tables(job.study(), names, plans, prices, job.store))
+    study, plans = job.study(), _plans_by_name(job)(names)
+    if study.policies:  # the formulas know nothing of them, so `explain --part` simulates the levels instead
+        names, plans = [], plans[:0]
+    else:
+        job.say("Comparing each part's repair levels.")
+    _write(job, level_tables(steady(study), names, plans, prices, job.store))
 
 
 def try_unit_changes(job: Job) -> None:

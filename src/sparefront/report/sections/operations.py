@@ -11,6 +11,7 @@ from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.report.sections import Section
 from sparefront.report.sheet import Sheet, sheet_of
+from sparefront.report.wording import amount
 from sparefront.tables.checks.operations import overload_warning
 
 # By the name of each table, its sheet.
@@ -47,6 +48,16 @@ def operations_sheets(study: Study, tables: Mapping[str, pl.DataFrame]) -> list[
     ]
 
 
+def level_trials_sheet(study: Study, trials: pl.DataFrame, price: float) -> Sheet:
+    """From `analysis.level_trials`."""
+    note = (
+        "Each row is the whole fleet, simulated with the operations. Another level has the plan's stock, changed as the "
+        f"formulas would change it. Total = cost + downtime × {amount(price)}, which is what the front pays for a day "
+        "at this plan."
+    )
+    return sheet_of(study, "Why this level", trials, [note])
+
+
 def _busiest_first(table: pl.DataFrame) -> pl.DataFrame:
     by = [-pl.col(name) for name in ("load", "loans", "cannibalisations") if name in table.columns]
     return table.sort(pl.col("plan").rle_id(), *by, maintain_order=True)
@@ -61,7 +72,9 @@ def _data(found: Findings, plans: Plans) -> dict[str, Any]:
 
     def by_plan(table: pl.DataFrame) -> dict[str, Any]:
         rows = _busiest_first(table).with_columns(pl.col(pl.Float64).round_sig_figs(6))
-        return {name: own.to_dicts() for (name,), own in rows.partition_by("plan", as_dict=True, include_key=False).items()}
+        return {
+            name: own.to_dicts() for (name,), own in rows.partition_by("plan", as_dict=True, include_key=False).items()
+        }
 
     names = found.figures["plan"].to_list()
     return {

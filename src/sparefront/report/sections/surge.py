@@ -13,12 +13,11 @@ from sparefront.report.sections import Section
 from sparefront.report.sheet import Sheet, sheet_of
 from sparefront.report.wording import amount, percent
 
-SHEET = "Through the surge"
 _NOTE = "Each figure is a mean over its period. The tempo is the whole fleet's rate of failures over its usual one."
 
 
 def surge_sheets(study: Study, tables: Mapping[str, pl.DataFrame]) -> list[Sheet]:
-    return [sheet_of(study, SHEET, tables["surge"], [_NOTE])] if "surge" in tables else []
+    return [sheet_of(study, "Through the surge", tables["surge"], [_NOTE])] if "surge" in tables else []
 
 
 def _worst(periods: pl.DataFrame, subject: str) -> str:
@@ -29,7 +28,9 @@ def _worst(periods: pl.DataFrame, subject: str) -> str:
     low = f"{amount(worst['machines_down'])} machines are down"
     if worst["availability"] is not None:
         low = f"its availability is {percent(worst['availability'])}"
-    return f"As the tempo changes, {subject} does worst from day {worst['from_day']:g} to {worst['to_day']:g}, when {low}."
+    return (
+        f"As the tempo changes, {subject} does worst from day {worst['from_day']:g} to {worst['to_day']:g}, when {low}."
+    )
 
 
 def _data(found: Findings, _: Plans) -> dict[str, Any]:
