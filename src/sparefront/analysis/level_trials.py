@@ -34,5 +34,5 @@ def level_trials(study: Study, plan: Plans, price: float, part: int) -> pl.DataF
         "downtime",
         total.alias("total"),
         (total - total.first()).alias("against_chosen"),
-        pl.Series("shops_keep_up", ~cannot_keep_up(study, plans).any(axis=1)),
+        pl.Series("shops_keep_up", cannot_keep_up(study, plans).sum(axis=1) == 0),
     ).drop([] if "shops" in study.policies else ["shops_keep_up"])

@@ -41,7 +41,8 @@ def unit_changes(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFra
     possible = [trials.possible_changes(study, plans[[plan]]) for plan in range(len(plans))]
     tried = [trials.packed_by_echelon(study, changes, holders, slots) for changes in possible]
     share = 1.0 if study.operations is None else whole_fleet_changes(study, plans) / (2 * (_BEST + _LARGEST))
-    chains, best = study.network.chains(plans.supplier)[0], []
+    chains = study.network.chains(plans.supplier)[0]
+    best: list[Changes] = []
     for changes, chain, tallies in zip(tried, chains, _evaluate(study, plans, tried, ("part", "base")), strict=True):
         served = (chain == changes.site[:, None, None]).any(axis=-1) | changes.alters_orders[:, None]
         downtime = (trials.effects(changes, holders, tallies["downtime"]) * served).sum(axis=1)

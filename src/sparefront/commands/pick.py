@@ -15,9 +15,9 @@ from sparefront.errors import InputError
 from sparefront.model.study import Study
 from sparefront.report.sheet import with_names
 from sparefront.report.wording import amount, in_brief, meanings
+from sparefront.tables.checks.operations import warn_of_overloads
 from sparefront.tables.findings import counted
 from sparefront.tables.plans import plans_frame
-from sparefront.tables.checks.operations import warn_of_overloads
 from sparefront.tables.store import read_study, read_table, scan_table
 
 _OPTIONS: dict[Limit, str] = {

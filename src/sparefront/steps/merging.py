@@ -137,4 +137,5 @@ def _search_figures(study: Study, plans: Plans) -> pl.DataFrame:
 def _front(study: Study, figures: pl.DataFrame, plans: Plans) -> Ints:
     """Of the plans that overload no shop, unless all do."""
     among = np.flatnonzero(may_be_offered(study, plans))
-    return among[front_of(*(figures[name].to_numpy()[among] for name in _OBJECTIVES), plans.units[among])]
+    cost, downtime = (figures[name].to_numpy()[among] for name in _OBJECTIVES)
+    return among[front_of(cost, downtime, plans.units[among])]

@@ -101,5 +101,5 @@ def test_a_swap_is_real_time_down_in_a_finite_fleet(hours):
 def test_criticality_is_the_chance_that_a_hole_stops_the_machine():
     """One position: it is up for 20 days and empty for 10, and 40% of those holes stop the machine."""
     part = {"mtbf_hours": 480, "days": 10, "criticality": 0.4}
-    study = fleet_of(4, {"P": part}, finite_fleet=True, **LONG | {"scenarios": 200})
-    assert machines_down(study, {}) == pytest.approx(4 * 0.4 * 10 / 30, rel=0.03)
+    study = fleet_of(1, {"P": part}, finite_fleet=True, **LONG)
+    assert machines_down(study, {}) == pytest.approx(0.4 * 10 / 30, rel=0.03)

@@ -51,9 +51,9 @@ def operations_sheets(study: Study, tables: Mapping[str, pl.DataFrame]) -> list[
 def level_trials_sheet(study: Study, trials: pl.DataFrame, price: float) -> Sheet:
     """From `analysis.level_trials`."""
     note = (
-        "Each row is the whole fleet, simulated with the operations. Another level has the plan's stock, changed as the "
-        f"formulas would change it. Total = cost + downtime × {amount(price)}, which is what the front pays for a day "
-        "at this plan."
+        "Each row is the whole fleet, simulated with the operations. Another level has the plan's stock, changed as "
+        f"the formulas would change it. Total = cost + downtime × {amount(price)}, which is what the front pays for a "
+        "day at this plan."
     )
     return sheet_of(study, "Why this level", trials, [note])
 

@@ -1,4 +1,4 @@
-"""What VARI-METRIC proposes under operations. It knows of the queues at the shops, and the simulator judges the rest."""
+"""What VARI-METRIC proposes under operations. It knows of the shops' queues, and the simulator judges the rest."""
 
 from dataclasses import replace
 
@@ -44,7 +44,7 @@ def _with_queues(study: Study, level: Ints, supplier: Ints) -> Study:
 
 
 def stocked(study: Study, level: Ints, supplier: Ints, prices: Reals, by_purchase: bool = False) -> Plans:
-    """For one choice of levels [part] and suppliers [site], the stock of least cost + price x downtime at each price."""
+    """For these levels [part] and suppliers [site], the stock of least cost + price x downtime at each price."""
     metric = Metric(steady(_with_queues(study, level, supplier)), supplier, by_purchase)
     return metric.stock(np.tile(level, (len(prices), 1)), np.maximum(prices, 1e-9), _SWEEPS)[0]
 
@@ -66,4 +66,4 @@ class LevelValues:
             is_removed[layer] = is_removed[paths.parent[layer]] & (around[layer] != DISCARD)
         value = self._table[paths.part, around.clip(1, ECHELONS) - 1, level[paths.part] - 1]
         by_path = np.where(is_removed, value * self._share, 0)
-        return np.bincount(study.family_of[paths.part], by_path, len(study.families) + 1)[:-1]
+        return np.bincount(study.family_of[paths.part], by_path, len(study.families) + 1)[:-1].astype(float)

@@ -89,7 +89,8 @@ def _by_family(study: Study, places: Reals) -> Reals:
     assert study.operations is not None
     shop_of, shops = study.operations.shop_of, len(study.operations.shops)
     cell = (study.family_of[:, None] * shops + shop_of)[shop_of != NO_SHOP]
-    return np.bincount(cell, places[shop_of != NO_SHOP], (len(study.families) + 1) * shops).reshape(-1, shops)
+    work = np.bincount(cell, places[shop_of != NO_SHOP], (len(study.families) + 1) * shops)
+    return work.reshape(-1, shops).astype(float)
 
 
 def _chosen(changes: LevelChanges, work: Reals, excess: Reals) -> Ints:

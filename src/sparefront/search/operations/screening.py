@@ -17,7 +17,7 @@ from scipy.sparse import csr_array
 from sparefront.model.investment import stock_purchase
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
-from sparefront.model.units import Ints, Reals
+from sparefront.model.units import Flags, Ints, Reals
 from sparefront.search.families.prices import unit_costs
 from sparefront.search.operations.archive import Sample
 from sparefront.search.operations.shelves import UnitMoves, with_targets
@@ -53,7 +53,8 @@ def pools(study: Study, scenarios: int) -> list[Ints]:
     has_slack = np.bincount(family_of[study.paths.part], operations.slack) > 0
     kind = 2 * has_slack + (np.bincount(family_of, operations.cannibalise) > 0)
     dearness = np.bincount(family_of[study.spares], unit_costs(study)) / (removals[:-1] + 1e-9)
-    found, pooled = [], []
+    found: list[list[int]] = []
+    pooled: list[int] = []
     order = np.lexsort((dearness, kind[:-1]))
     for own in order[removals[order] > 0]:
         if removals[own] >= _LEAST_REMOVALS:
@@ -152,7 +153,7 @@ class Screening:
         days_up = max(days - measured.downtime.sum() / FOLDS, 1e-9)
         return max(price - measured.running_cost.sum() / FOLDS / days_up, price / 20)
 
-    def _gains(self, before: Measured, after: Measured, is_changed: Ints, price: float) -> Reals:
+    def _gains(self, before: Measured, after: Measured, is_changed: Flags, price: float) -> Reals:
         """[slot, pool, fold] by how much cost + price x downtime falls, with the rest of the fleet as it was."""
         # Fewer machines up means fewer removals, whichever change caused it.
         use = _ratio(after.demands.sum(axis=(1, 2)), before.demands.sum())[:, None, None]

@@ -65,7 +65,7 @@ class UnitMoves:
         is_open = study.network.open_sites(supplier)
         self._sites: Flags = (group == np.arange(group.max() + 1)[:, None]) & is_open  # [policy, site]
         upward = {(group[own], group[supplier[own]]) for own in np.flatnonzero(is_open & (supplier != NO_SITE))}
-        sideways = [pair for pair in permutations(np.unique(group[study.network.bases]), 2)]
+        sideways = list(permutations(np.unique(group[study.network.bases]), 2))
         self._pairs = sorted(upward | {pair[::-1] for pair in upward}) + (
             sideways if len(sideways) <= _MOST_PAIRS else []
         )

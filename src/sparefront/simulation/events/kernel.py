@@ -110,7 +110,8 @@ def _do(s: State, task: int) -> None:
             if kind == agenda.REPAIRED and shelf.shop != NONE:
                 leave_shop(s, shelf.shop, event.units)
         elif event.step < s.failures[event.failure].depth:
-            remove(s, np.int64(event.failure), event.step + 1, shelf.site, np.int64(NONE))
+            # With the types of the other call, so that it is compiled only once.
+            remove(s, np.int64(event.failure), event.step + 1, shelf.site, np.int64(NONE))  # type: ignore[arg-type]
         else:
             ready_for_repair(s, event)
             return

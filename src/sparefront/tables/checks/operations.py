@@ -89,6 +89,7 @@ def _check_needed(edges: Table, equipment: list[str]) -> None:
             f"{quoted(row['parent'])}. Give how many of those positions must be filled, or leave it blank for all."
         ),
     )
+    edges.warn(_needed == 0, "needed", "means that no machine ever stops for this part. If it does, give 1 or more.")
     cause = "is ignored: it counts only for a part that is fitted directly to equipment (an LRU)."
     edges.warn(~pl.col("parent").is_in(equipment) & (_needed < quantity), "needed", cause)
 
@@ -101,17 +102,23 @@ def check_finite_fleet(study: Study, tables: dict[str, Table]) -> None:
     failures = ((study.rate + study.no_fault_rate) * study.mean_tempo).sum() * study.end_hour / HOURS_A_DAY / 365
     for setting, count in (("validation_scenarios", scenarios), ("scenarios", study.settings.scenarios)):
         if failures * count > limits.MOST_EVENT_FAILURES and not findings.faults:
+            most = limits.MOST_EVENT_FAILURES // failures
             findings.faults.append(
                 f"The simulator of events would hold {failures * count:,.0f} failures at once, and the limit is "
-                f"{limits.MOST_EVENT_FAILURES:,}. Set {setting} to {limits.MOST_EVENT_FAILURES // failures:,.0f} or less."
+                f"{limits.MOST_EVENT_FAILURES:,}. Set {setting} to {most:,.0f} or less."
             )
     if not study.operations.finite_fleet:
         return
-    why = "finite_fleet" if study.settings.finite_fleet else "needed" if study.operations.slack.any() else "cannibalise"
-    why = f"{why} {'is set' if study.settings.finite_fleet else 'makes the fleet finite'}"
     fleet, edges = tables["fleet"], tables["structure"]
+    why, way_out = "finite_fleet is set", ""
+    if not study.settings.finite_fleet:
+        column = "needed" if study.operations.slack.any() else "cannibalise"
+        table = "parts" if column in tables["parts"].headers else "structure"
+        why = f"{column} makes the fleet finite"
+        way_out = f' To ignore the column, use the setting columns: {{{table}: {{{column}: ""}}}}.'
     if not fleet:
-        findings.faults.append(f"{why}, so the machines must be counted. Add a fleet table: equipment, site and count.")
+        remedy = f"Add a fleet table: equipment, site and count.{way_out}"
+        findings.faults.append(f"{why}, so the machines must be counted. {remedy}")
     fleet.refuse(pl.col("count") % 1 != 0, "count", f"is not a whole number of machines. It must be, since {why}.")
     is_fitted = pl.col("parent").is_in([study.parts[own] for own in study.equipment])
     cause = f"is not a whole number of positions. It must be, since {why}."
