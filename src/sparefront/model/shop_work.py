@@ -46,7 +46,9 @@ def by_shop(study: Study, amounts: Reals) -> Reals:
     """[shop] the sums of amounts [part, site]."""
     assert study.operations is not None
     shop_of = study.operations.shop_of
-    return np.bincount(shop_of[shop_of != NO_SHOP], amounts[shop_of != NO_SHOP], len(study.operations.shops)) + 0.0
+    return np.bincount(shop_of[shop_of != NO_SHOP], amounts[shop_of != NO_SHOP], len(study.operations.shops)).astype(
+        float
+    )
 
 
 def shop_loads(study: Study, plans: Plans) -> Reals:

@@ -61,7 +61,7 @@ class UnitMoves:
         self._has_demand = site_demand(study, plan.level[0], plan.supplier[0]) > 0
         supplier, group, operations = plan.supplier[0], policy_groups(study), study.operations
         assert operations is not None
-        self._has_demand[:, operations.loan_lender] |= self._has_demand.any(axis=1)[:, None]
+        self._has_demand[:, operations.loan_lender] |= self._has_demand.any(axis=1, keepdims=True)
         is_open = study.network.open_sites(supplier)
         self._sites: Flags = (group == np.arange(group.max() + 1)[:, None]) & is_open  # [policy, site]
         upward = {(group[own], group[supplier[own]]) for own in np.flatnonzero(is_open & (supplier != NO_SITE))}

@@ -45,7 +45,7 @@ def pop(s: State) -> int:
 
 @native
 def do_this_hour(s: State, kind: int, turn: int, subject: int) -> None:
-    push(s, np.int64(kind) << KIND_SHIFT | np.int64(turn) << TURN_SHIFT | np.int64(subject))
+    push(s, int(np.int64(kind) << KIND_SHIFT | np.int64(turn) << TURN_SHIFT | np.int64(subject)))
 
 
 @native

@@ -24,7 +24,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Tuple = TypeVar("_Tuple")
 
 # The kernel allocates nothing, so it can do without reference counts, which would take most of its time.
-OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+OPTIONS: Any = {"_nrt": False, "error_model": "numpy"}
 
 
 def native(function: _Function) -> _Function:
@@ -40,7 +40,7 @@ def lowest_bit(word: int) -> int:
 
 @overload(lowest_bit, jit_options=OPTIONS, strict=False)
 def _lowest_bit(word: Any) -> Any:
-    return lambda word: trailing_zeros(word)
+    return lambda word: trailing_zeros(word)  # type: ignore[call-arg]
 
 
 def by_reference(arrays: _Tuple) -> _Tuple:
@@ -68,7 +68,7 @@ class _ReferenceModel(models.PrimitiveModel):
 class _ReferenceFields(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
         return dict(zip(reference.target.fields, reference.target.types, strict=True)).get(name)
 
 
@@ -85,4 +85,4 @@ def _on_the_stack(context: Any, arrays: Any) -> Any:
 # Inlined, so that the copy lives in the caller's frame.
 @overload(by_reference, inline="always", jit_options=OPTIONS, strict=False)
 def _by_reference(arrays: Any) -> Any:
-    return lambda arrays: _on_the_stack(arrays)
+    return lambda arrays: _on_the_stack(arrays)  # type: ignore[call-arg]

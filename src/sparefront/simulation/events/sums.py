@@ -76,7 +76,7 @@ class Sums:
         group = np.zeros(by_part.shape[1], int)
         for axis, length in zip(by, once, strict=True):
             group = group * length + places.get(axis, 0)
-        return np.array([np.bincount(group, amounts, math.prod(once)) for amounts in by_part]).reshape(-1, *once)
+        return np.array([np.bincount(group, own, math.prod(once)) for own in by_part], float).reshape(-1, *once)
 
 
 _MOVING: tuple[Axis, ...] = ("scenario", "fold", "period")  # the axes that the kernel steps along by itself

@@ -162,7 +162,7 @@ def overload_warning(study: Study, names: Sequence[str], plans: Plans) -> str:
     """Names the first of these plans under which a shop cannot keep up, and counts the others. Empty if none."""
     if study.operations is None or not len(overloaded := np.flatnonzero(cannot_keep_up(study, plans).any(axis=1))):
         return ""
-    operations, (first, *others) = study.operations, overloaded
+    operations, (first, *others) = study.operations, overloaded.tolist()
     load = shop_loads(study, plans[[first]])[0]
     shop = int(load.argmax())
     outcome = "Its queue grows for as long as the fleet works, and stock only hides that for a time."
