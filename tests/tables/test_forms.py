@@ -166,7 +166,7 @@ def test_overrides_leave_the_other_settings(overrides, tmp_path):
 def test_one_list_takes_the_defaults(given, tmp_path):
     found = load_study(write(tmp_path, {"parts": ONE_LIST, "repairs": "part,echelon,days\n"}) / given)
     assert (found.parts, found.sites, found.fleet_size) == (("A", "B", "EQUIPMENT"), ("BASE",), None)
-    assert found.tables["structure"].rows() == [("EQUIPMENT", "A", 1), ("EQUIPMENT", "B", 1)]
+    assert found.tables["structure"].drop("needed").rows() == [("EQUIPMENT", "A", 1), ("EQUIPMENT", "B", 1)]
     assert found.allowed[:2].tolist() == [[False, False, False, True]] * 2
     assert found.rate.ravel().tolist() == [0, 2, 1]
 
@@ -197,7 +197,7 @@ def test_without_a_fleet_only_an_unpriced_assembly_is_equipment(tmp_path):
 def test_an_exploded_list_repeats_the_contents_of_a_common_assembly(tmp_path):
     parts = "indenture,part,qty,failures_per_year,lead_days\n1,X\n2,A,1,,5\n3,B,2,6,5\n1,Y\n2,A,2\n3,B,2\n"
     found = load_study(write(tmp_path, {"parts": parts}))
-    assert found.tables["structure"].rows() == [("A", "B", 2), ("X", "A", 1), ("Y", "A", 2)]
+    assert found.tables["structure"].drop("needed").rows() == [("A", "B", 2), ("X", "A", 1), ("Y", "A", 2)]
     assert found.rate.ravel().tolist() == [0, 0, 0, 0, 2, 4]
 
 
