@@ -145,8 +145,9 @@ def warn_of_small_orders(study: Study, names: Sequence[str], plans: Plans) -> No
     if too_small:
         (plan, (part, *more)), *others = too_small.items()
         said = (
-            f"the plan {quoted(names[plan])} orders {quoted(study.parts[int(part)])} {quantity[plan, part]:,} at a time at "
-            f"{quoted(study.sites[study.network.top])}, below its min_order of {study.min_order[part]:,}. It is "
+            f"the plan {quoted(names[plan])} orders {quoted(study.parts[int(part)])} {quantity[plan, part]:,} at a "
+            f"time at {quoted(study.sites[study.network.top])}, below its min_order of {study.min_order[part]:,}. It "
+            f"is "
             "evaluated as it stands. To meet the least order, make target - reorder at least "
             f"{study.min_order[part]:,}."
         )

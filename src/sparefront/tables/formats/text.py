@@ -92,7 +92,9 @@ def read_text(data: bytes, place: str, score: HeaderScore, findings: Findings) -
     if stated := re.match(r'[ \r\n]*"?sep=([^\w"\r\n])"?[ ,;\t]*(\r\n|\r|\n|$)', text, re.IGNORECASE):
         separator, text = stated[1], text[stated.end() :]
     else:
-        separator = max(",;\t|", key=lambda candidate: _best_score(text[:200_000], candidate, score))
+        separator, start = ",", text[:200_000]
+        if others := [candidate for candidate in ";\t|" if candidate in start]:
+            separator = max([separator, *others], key=lambda candidate: _best_score(start, candidate, score))
     try:
         cells = grid(place, _reader(text, separator, strict=True)) if '"' in text else _split(text, separator, place)
     except csv.Error:
