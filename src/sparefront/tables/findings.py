@@ -113,7 +113,13 @@ def nearest(text: str, known: Sequence[str]) -> str:
     if wanted not in folded and folded:
         letters = set(zip(wanted, wanted[1:], strict=False))
         alike = sorted(folded, key=lambda name: -len(letters.intersection(zip(name, name[1:], strict=False))))
-        wanted = difflib.get_close_matches(wanted, alike[:500], n=1, cutoff=0)[0]
+        matcher = difflib.SequenceMatcher(b=wanted)
+
+        def likeness(name: str) -> tuple[float, int, str]:
+            matcher.set_seq1(name)
+            return matcher.ratio(), -abs(len(name) - len(text)), name
+
+        wanted = max(alike[:500], key=likeness)
     return f"The nearest is {quoted(folded[wanted])}." if folded else "There is none."
 
 

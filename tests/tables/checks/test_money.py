@@ -100,3 +100,8 @@ def test_a_bad_value_gets_one_fault(files, phrases, tmp_path):
 def test_a_discount_rate_as_advised(rate, tmp_path):
     study = load_study(write(tmp_path, FILES | {"study.yaml": f"life_years: 9\ndiscount_rate: {rate}"}))
     assert study.settings.discount_rate == 0.08
+
+
+def test_an_id_like_no_other_is_not_matched_with_the_implied_equipment(tmp_path):
+    message = refusal(write(tmp_path, {"parts": ONE_LIST, "owned": OWNED + "Z,BASE,1\n"}))
+    assert_says(message, 'row 2, column "part": "Z" is not in parts.csv. The nearest is "B"')

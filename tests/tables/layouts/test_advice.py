@@ -15,6 +15,7 @@ AS_ABOVE = (
 )
 TWO_SITES = {"sites": "site,echelon\nDepot,2\nBASE,1\n", "lanes": "site,supplier,days\nBASE,Depot,2\n"}
 PAIR = FLEET.replace(",10,", ",2,")
+OWNED = "part,site,units\nQX-1,BASE,3\n"
 STOCK = "part,target,reorder\nQX-1,2,1\nQX-2,6,2\n"
 
 
@@ -151,6 +152,8 @@ EDITS = {
     "one total among own rates": (
         assemblies(TOTALS.format(3) + OWN_RATES), "give only its own failures",
         assemblies(TOTALS.format(0) + OWN_RATES), assemblies(TOTALS.format(0) + OWN_RATES)),
+    "totals below the owned stock": (
+        flat(owned=OWNED + "Total,,3\n"), "row 3 is a row of totals", flat(owned=OWNED), flat(owned=OWNED)),
     "totals below another table": (
         flat(repairs="part,echelon,days\nQX-1,1,4\nTotal,,4\n"), "row 3 is a row of totals",
         repaired("days", 4), repaired("days", 4)),
@@ -193,8 +196,10 @@ def test_each_way_to_undo_an_assumption(cause):
 @pytest.mark.parametrize("cause", EDITS)
 def test_each_edit(cause):
     files, words, edited, meant = EDITS[cause]
-    (question,) = read(files).questions
+    given = read(files)
+    (question,) = given.questions
     assert_says(question, words)
+    assert given.meaning is None or "totals" not in words
     after = read(edited)
     assert after.questions == [] and after.meaning == read(meant).meaning
 

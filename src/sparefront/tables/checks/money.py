@@ -138,7 +138,7 @@ def warn_of_small_orders(study: Study, names: Sequence[str], plans: Plans) -> No
     quantity = (plans.target - plans.reorder)[:, :, study.network.top]
     doubtful = np.flatnonzero((quantity < study.min_order).any(axis=1))
     too_small = {
-        plan: parts
+        int(plan): parts
         for plan in doubtful
         if len(parts := np.flatnonzero(quantity[plan] < least_order(study, plans.level[plan], plans.supplier[plan])))
     }

@@ -76,7 +76,7 @@ def parse_table(sheet: Sheet, headers: Headers, findings: Findings) -> Table | N
         for trial in trials:
             trial.read(table.marks).adopt()
         try_columns(table, tentative)
-        doubts.faults += _row_of_totals(table)
+        _refuse_totals(table)
     found = {heading.column.name for heading in (chosen | tried).values()}
     unknown = {n: text for n, text in table.unused.items() if n not in chosen and n not in unit_columns}
     account_for_headers(grid, unknown, found, headers, doubts)
@@ -92,15 +92,15 @@ def parse_table(sheet: Sheet, headers: Headers, findings: Findings) -> Table | N
     return table
 
 
-def _row_of_totals(table: Table) -> list[str]:
+def _refuse_totals(table: Table) -> None:
     """One fault in the place of those of its cells, if the last row is headed "Total" and is no valid row."""
     last = table.frame.row(-1, named=True) if table else {}
     if not any(isinstance(cell, str) and re.search(TOTAL, cell) for cell in last.values()):
-        return []
+        return
     needed = [name for name in table.headers if table.known.columns[name].required or name == "site"]
     if any(last[name] is None for name in needed) or any(last["row"] in rows for rows in table.refused.values()):
-        return [f"{table.place}, row {last['row']} is a row of totals. Delete it."]
-    return []
+        table.findings.faults = [f"{table.place}, row {last['row']} is a row of totals. Delete it."]
+        table.keep(pl.col("row") != last["row"])
 
 
 def blank_table(grid: Grid, headers: Headers, findings: Findings) -> Table:
