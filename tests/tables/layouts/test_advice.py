@@ -1,5 +1,7 @@
 """Each cause gets one message, and each piece of its advice leads to the study that it promises."""
 
+import re
+
 import pytest
 from helpers.input_files import assert_says, workbook
 from helpers.layouts import DEPTHS, FLAT, FLEET, OUTLINE, TREE, advice_in, as_csv, flat, read, replaced, tree
@@ -16,6 +18,7 @@ AS_ABOVE = (
 TWO_SITES = {"sites": "site,echelon\nDepot,2\nBASE,1\n", "lanes": "site,supplier,days\nBASE,Depot,2\n"}
 PAIR = FLEET.replace(",10,", ",2,")
 OWNED = "part,site,units\nQX-1,BASE,3\n"
+STRUCTURE = "parent,child\nKA-10,KA-11\n{},KA-12\nKB-20,KB-21\n{},KB-22\n"
 STOCK = "part,target,reorder\nQX-1,2,1\nQX-2,6,2\n"
 
 
@@ -116,6 +119,11 @@ QUESTIONS = {
         flat(None, {"Our holding cost": [0.1] * 5}), flat(None, {"holding_cost": [0.1] * 5})),
     "classes of criticality": (flat(None, {"Criticality": list("ABCAB")}), flat()),
     "operating hours": (tree(fleet=FLEET.replace("hours_per_year", "Xq")), tree()),
+    "bins as sites": (
+        flat(current="part,Location,target\nQX-1,A1,2\nQX-2,B7,6\n"), flat(current="part,target\nQX-1,2\nQX-2,6\n")),
+    "blank parents in a structure": (
+        tree("parent", structure=STRUCTURE.format("", "")),
+        tree("parent", structure=STRUCTURE.format("KA-10", "KB-20"))),
     "a Min above its Max": (flat(None, {"Min": [3, 0, 0, 0, 0], "Max": [1, 1, 1, 1, 1]}), flat()),
 }
 # What is read without a question, and the study that each offered setting gives instead.
@@ -161,6 +169,18 @@ EDITS = {
         flat(current=STOCK, **TWO_SITES), 'no column "site"',
         flat(current="Material,Plant,Min,Max\nQX-1,BASE,2,2\n", **TWO_SITES),
         flat(current="part,site,target\nQX-1,BASE,2\n", **TWO_SITES)),
+    "an unknown kind of machine": (
+        flat("failures_per_year", {"Failures per gondola per year": times(RATES, 0.1)}), 'write "machine"',
+        flat("failures_per_year", {"Failures per machine per year": times(RATES, 0.1)}), flat()),
+    "an MTBF named as a rate": (
+        tree("mtbf_hours", {"MTBF": TREE["mtbf_hours"]}) | {"study.yaml": "columns.parts.failures_per_year: MTBF"},
+        'Use the setting columns: {parts: {mtbf_hours: "MTBF"}} instead',
+        tree("mtbf_hours", {"MTBF": TREE["mtbf_hours"]}) | {"study.yaml": "columns.parts.mtbf_hours: MTBF"}, tree()),
+    "no known header": (
+        flat(parts="Xa,Xb,Xc,Xd\nA,1,5,7\n"), 'columns: {parts: {part: "HEADER"}}',
+        flat(parts="Xa,Xb,Xc,Xd\nA,1,5,7\n")
+        | {"study.yaml": "columns: {parts: {part: Xa, failures_per_year: Xb, unit_price: Xc, lead_days: Xd}}"},
+        flat(parts="part,failures_per_year,unit_price,lead_days\nA,1,5,7\n")),
     "working days": (
         flat("lead_days", {"Lead time (working days)": times(WEEKS, 5)}), "Convert the column",
         flat("lead_days", {"Lead time (weeks)": WEEKS}), flat()),
@@ -215,6 +235,13 @@ def test_a_refusal_of_too_many_failures_names_the_quantities_in_doubt():
     (question,) = given.questions
     assert given.meaning is None
     assert given.following(advice_in(question)[0]).meaning == read(tree()).meaning
+
+
+def test_fewer_scenarios_as_advised():
+    given = read(rates(4500))
+    (question,) = given.questions
+    (most,) = re.findall(r"set validation_scenarios to ([\d,]+) or less", question)
+    assert given.following(f"validation_scenarios: {most}").meaning
 
 
 def test_grouped_rows_of_a_worksheet():
