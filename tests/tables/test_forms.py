@@ -228,6 +228,6 @@ def test_full_width_digits_and_accents_stored_apart(tmp_path):
 def test_a_study_s_own_results_are_passed_over_in_silence(tmp_path):
     before = examine_study(write(tmp_path, {"parts": ONE_LIST}))[1]
     write_table(pl.DataFrame({"part": ["A"]}), tmp_path / "demand.parquet")
-    assert examine_study(write(tmp_path, {"results.xlsx": workbook({"Front": "plan\n"})}))[1] == before
+    assert examine_study(write(tmp_path, {"results.xlsx": b"", "provenance.json": "{}"}))[1] == before
     pl.DataFrame({"part": ["A"]}).write_parquet(tmp_path / "demand.parquet")
     assert_says(examine_study(tmp_path)[1].warnings[0], "demand.parquet is not read")

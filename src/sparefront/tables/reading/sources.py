@@ -15,6 +15,7 @@ from sparefront.tables.store import table_format
 
 _TABLES = (*INPUT_TABLES, "settings")
 _YAML = (".yaml", ".yml")
+_OTHER_RESULTS = ("results.xlsx", "provenance.json")  # beside the Parquet files, which are marked
 _USUAL_NAMES = {"bom": "structure", "locations": "sites", "config": "settings", "study": "settings"}
 _USUAL_NAMES |= dict.fromkeys(("demand", "demands", "consumption", "movements", "transactions"), "history")
 _FORMAT_1 = "parts structure sites lanes fleet repairs shares resources needs current settings"
@@ -104,7 +105,7 @@ def _folder(folder: Path) -> list[Source]:
     files = [Source(file.stem, file) for file in _files(folder)]
     # The folder may hold the study's own results.
     if results := [source for source in files if not source.table and _is_result(source.path)]:
-        files = [source for source in files if source not in results and source.path.name != "results.xlsx"]
+        files = [source for source in files if source not in results and source.path.name not in _OTHER_RESULTS]
     has_parts = any(source.table == "parts" for source in files)
     sources = []
     for source in files:
