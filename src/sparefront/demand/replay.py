@@ -58,7 +58,7 @@ def replay(study: Study) -> tuple[Study, Failures]:
     if study.settings.rates_include_children:
         recorded = recorded.at(~_counted_twice(study, hour, base, path))
     drawn = _drawn_failures(study, _unrecorded(study, records, recorded, hours), hours)
-    log = _Log(*map(np.concatenate, zip(recorded, drawn, strict=True)))
+    log = _Log._make(map(np.concatenate, zip(recorded, drawn, strict=True)))
     hour, base, path, damage, units, no_fault = log.at(np.argsort(log.hour, kind="stable"))
     return window, Failures(
         1,

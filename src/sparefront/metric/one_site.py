@@ -123,7 +123,7 @@ class _Grid:
     def __init__(self, lots: Lots, part: int, step: int, points: int, below: int = 0) -> None:
         self.step, self.below = step, below
         self.length = next_fast_len(points + (below or points // 2 + 8), real=True)
-        self.position: Reals = np.arange(points) * step + (step - 1) / 2
+        self.position: Reals = np.arange(points, dtype=float) * step + (step - 1) / 2
         self.damping = (1 if below else _DAMPING) ** (np.arange(self.length) / self.length)
         z = self.damping[1] * np.exp(-2j * np.pi / self.length * np.arange(self.length // 2 + 1))
         self.unit: Spectrum = 1 + (z - 1) / step

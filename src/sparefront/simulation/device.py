@@ -63,7 +63,7 @@ def hardware() -> Hardware:
 
 def _cpu_alone() -> Any:
     """JAX starts all its platforms at its first use, unless told which. Starting a GPU's takes time and its memory."""
-    platforms = jax.config.jax_platforms
+    platforms = jax.config.values["jax_platforms"]
     jax.config.update("jax_platforms", "cpu")
     try:
         return jax.devices("cpu")[0]

@@ -45,9 +45,8 @@ def single_part_breakdowns(
         for part, column in zip(group, np.searchsorted(parts, group), strict=True):
             first, policy[:, column] = distinct[part]
             source[:, column] = np.pad(first, (0, len(source) - len(first)), "edge")
-        packed = Plans(
-            *(own[source, parts] for own in (plans.target, plans.reorder, plans.level)), plans.supplier[source]
-        )
+        target, reorder, level = (own[source, parts] for own in (plans.target, plans.reorder, plans.level))
+        packed = Plans(target, reorder, level, plans.supplier[source])
         failures = draw_failures(subset, purpose, since=_first_hour_that_counts(subset, packed))
         simulated = Evaluator(subset, failures, *with_part, few_plans=True).breakdowns(packed)
         return parts, [_picked(own.values, policy, by) for own, by in zip(simulated, breakdowns, strict=True)]

@@ -37,5 +37,5 @@ def _pieces(study: Study, failures: Failures) -> Iterator[pl.DataFrame]:
         rows = slice(*failures.scenario.searchsorted([first, first + count]))
         columns: dict[str, Any] = {name: own[rows] for name, own in vars(failures).items() if np.ndim(own)}
         columns["drawn_down"] = None  # a log has no place for it
-        piece = replace(failures, **columns | {"scenarios": count, "scenario": failures.scenario[rows] - first})
-        yield failures_frame(study, piece).with_columns(pl.col("scenario") + first)
+        columns |= {"scenarios": count, "scenario": failures.scenario[rows] - first}
+        yield failures_frame(study, replace(failures, **columns)).with_columns(pl.col("scenario") + first)

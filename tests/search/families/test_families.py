@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 import pytest
 from helpers.brute_force import assert_in_search_space
+from helpers.depot_and_bases import depot_and_bases
 from helpers.generated import random_study
 from helpers.places import STUDIES
 from helpers.searching import (
@@ -116,6 +117,23 @@ def test_networks_are_valued_again_only_if_their_sample_has_changed(tmp_path, mo
     first, networks = rerun("")
     outside, inside = rerun(max(set(study.parts) - sampled)), rerun(max(sampled))
     assert outside[0].equals(first) and (outside[1], inside[1]) == (0, networks) and networks > 1
+
+
+@pytest.mark.parametrize(
+    ("columns", "settings", "bases", "simulates"),
+    [
+        ({}, {}, 30, False),
+        ({}, {}, 2, True),
+        ({}, {"warmup_days": 0}, 30, True),
+        ({}, {"whole_days": True}, 30, True),
+        ({}, {"families": {"effort": "thorough"}}, 30, True),
+        ({"rate_cv": 0.5}, {}, 30, True),
+        ({"units_per_failure": 3}, {}, 30, True),
+    ],
+)
+def test_a_family_is_simulated_only_in_a_tiny_study_or_where_the_formulas_fail(columns, settings, bases, simulates):
+    study = depot_and_bases({"failures_per_year": 9, "lead_days": 90} | columns, bases=bases, settings=settings)
+    assert [task.simulates for task in family_tasks(study, choose_designs(study))] == [simulates]
 
 
 @pytest.mark.parametrize("setting", [{"seed": 1}, {"capital_charge": 0.3}, {"min_stock": 1}, {"stock_by": "site"}])

@@ -102,6 +102,6 @@ def test_a_large_store_is_searched_in_fixed_chunks_and_no_budget_falls_in_a_gap(
 
 def test_a_small_plain_study_keeps_a_task_for_each_family():
     study = flat_study([PART] * 3)
-    assert [task.simulates for task in family_tasks(study, choose_designs(study))] == [True] * 3
+    assert [task.kind for task in family_tasks(study, choose_designs(study))] == ["family"] * 3
     owning = replace(study, owned=study.owned + 1)
-    assert [task.simulates for task in family_tasks(owning, choose_designs(owning))] == [False]
+    assert [task.kind for task in family_tasks(owning, choose_designs(owning))] == ["fine"]

@@ -17,12 +17,13 @@ class Effort(NamedTuple):
     placements: int  # of resources, likewise
     searches: int  # of each part of a large fleet, on average, that its placements may take
     tolerance: float  # a further network or placement must gain this share of the total at some price
+    always_simulates: bool = False  # even a family for which the formulas hold
 
 
 EFFORTS = {
     "quick": Effort(2, 2, 2, 0, 1000, 0, 100, 1, 3, 2, 0.01),
     "normal": Effort(3, 1, 4, 1, 5000, 12, 200, 3, 6, 2, 0.002),
-    "thorough": Effort(5, 1, 7, 3, 30_000, 30, 1000, 5, 12, 6, 0.0005),
+    "thorough": Effort(5, 1, 7, 3, 30_000, 30, 1000, 5, 12, 6, 0.0005, always_simulates=True),
 }
 
 

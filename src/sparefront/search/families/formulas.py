@@ -1,4 +1,4 @@
-"""A family's Pareto front by VARI-METRIC alone: the place where simulation starts.
+"""A family's Pareto front by VARI-METRIC alone.
 
 The plan of least cost + price x downtime lies on the front's convex hull (Everett 1963; Sherbrooke 2004, chapter 2). So
 a ladder of prices traces the hull, and `plans_between` fills the gaps that it leaves.
@@ -50,16 +50,17 @@ def formula_figures(metric: Metric, plans: Plans) -> Reals:
     return np.column_stack([figure.sum(axis=1) for figure in metric.figures(plans)])
 
 
-def hull_plans(metric: Metric, prices: Reals) -> Candidates:
+def hull_plans(metric: Metric, prices: Reals, level_rounds: int) -> Candidates:
     """The Pareto front of the best stock for each price, under each promising choice of levels.
 
     Levels are chosen only at some of the prices, the *probes*, since they change far less often than the stock.
+    Each of `level_rounds` then tries changing every part's level.
     """
     study, effort = metric.study, effort_of(metric.study)
     probes = np.unique([*range(1, len(prices), effort.prices_a_decade * effort.decades_a_probe), 0, len(prices) - 1])
     levels = best_levels(study, level_values(metric, prices[probes]))[0]
     order = LevelOrder(study)
-    for _ in range(effort.level_rounds if len(study.spares) <= _MOST_PARTS_TO_VARY else 0):
+    for _ in range(level_rounds if len(study.spares) <= _MOST_PARTS_TO_VARY else 0):
         levels = _with_better_levels(metric, order, levels, prices[probes])
 
     # Each price tries the levels of the probes on both sides of it.
@@ -82,10 +83,13 @@ def purchase_candidates(study: Study, supplier: Ints, level: Ints) -> Candidates
     metric, effort = Metric(study, supplier, by_purchase=True), effort_of(study)
     prices = np.maximum(family_prices(study, effort.prices_a_decade, EVERY_PRICE, by_purchase=True), TRACE)
     found = _stocked(metric, np.tile(level, (len(prices), 1)), prices, effort.sweeps)
-    found = found.pick(found.front())
-    if len(plans := plans_between(metric, found.plans)[0]):
-        found = found.joined(Candidates(plans, formula_figures(metric, plans)))
+    found = with_plans_between(metric, found.pick(found.front()))
     return found.pick(found.front())
+
+
+def with_plans_between(metric: Metric, hull: Candidates) -> Candidates:
+    plans = plans_between(metric, hull.plans)[0]
+    return hull.joined(Candidates(plans, formula_figures(metric, plans))) if len(plans) else hull
 
 
 def _stocked(metric: Metric, level: Ints, price: Reals, sweeps: int) -> Candidates:

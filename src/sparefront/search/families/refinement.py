@@ -13,14 +13,11 @@ from sparefront.demand.sampling import draw_failures, stream
 from sparefront.demand.steady import steady
 from sparefront.metric.vari_metric import Metric
 from sparefront.model.plans import Plans
-from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.search.families.effort import effort_of
 from sparefront.search.families.formulas import Candidates, formula_figures, hull_plans, plans_between
 from sparefront.search.families.neighbours import Neighbours
 from sparefront.search.families.noise import noise_of, scenario_count, trusted
-from sparefront.search.families.prices import family_prices
-from sparefront.search.families.spacing import spaced
 from sparefront.simulation.batched.layout import MANY_PLANS
 from sparefront.simulation.breakdowns import FOLDS
 from sparefront.simulation.evaluator import Evaluator
@@ -32,16 +29,6 @@ _SCREENED_WITH_LOTS = 100_000
 _LEAST_SHORTAGES = 30  # simulation can judge a plan's neighbours only if it sees this many
 _FEW_POLICIES = 12  # up to here, the neighbours of every plan on the front are tried, not only those on its hull
 _WORTH_A_ROUND = 0.002  # the gain at some price that earns another
-
-
-def family_front(study: Study, supplier: Ints, price_range: tuple[float, float]) -> Candidates:
-    """One family's Pareto front on one network, cheapest first. Its cost leaves the resources out."""
-    prices = family_prices(study, effort_of(study).prices_a_decade, price_range)
-    found = Refinement(Metric(study, supplier), prices).front()
-    found = found.pick(found.front())
-    if len(study.sites) == 1:
-        return found
-    return found.pick(np.union1d(found.values(prices).argmin(axis=1), spaced(found.figures, near=0.02, far=0.25)))
 
 
 class Refinement:
@@ -63,7 +50,7 @@ class Refinement:
         scenarios = scenario_count(study, self.effort.removals_a_part)
         self.evaluator = Evaluator(study, draw_failures(study, "family", scenarios), by=("fold",))
 
-        hull = hull_plans(metric, prices)
+        hull = hull_plans(metric, prices, self.effort.level_rounds)
         self.plans, self.formula, self.simulated = hull.plans, hull.figures, self._simulate(hull.plans)
         nothing = 0 * hull.plans.target[:1]
         without_stock = metric.figures(replace(hull.plans[:1], target=nothing, reorder=nothing - 1)).downtime[0]

@@ -11,19 +11,22 @@ from sparefront.model.study import Study
 from sparefront.model.units import Ints
 from sparefront.search.families.batched import batched_fronts
 from sparefront.search.families.designs import Design, designs_of
+from sparefront.search.families.family import family_front, needs_simulation
 from sparefront.search.families.formulas import purchase_candidates
 from sparefront.search.families.fronts import FamilyFront, fronts_in, fronts_table
 from sparefront.search.families.one_site import one_site_fronts
 from sparefront.search.families.placements import lowest_levels
 
-# How a task searches. "family" is one family, by formulas and simulation. The others are many one-part families, by
-# formulas alone: "batched" on a network; at one site "fine" if the fleet is small, and "coarse" if it is large.
-Kind = Literal["family", "batched", "fine", "coarse"]
+# How a task searches. "family" is one family, with simulation if it needs that, and "simulated" is one with simulation
+# in any case. The others are many one-part families, by formulas alone: "batched" on a network; at one site "fine" if
+# the fleet is small, and "coarse" if it is large.
+Kind = Literal["family", "simulated", "batched", "fine", "coarse"]
 
 MANY_FAMILIES = 200
 _TOO_MANY_TO_SIMULATE = 1000
+_FEW_SHELVES = 24  # parts x sites. So few make a short front, on which each plan that the formulas miss leaves a gap
 _PARTS_A_TASK = {"batched": 250, "fine": 1000, "coarse": 1000}
-_WEIGHT_A_PART = {"family": 1, "batched": 0.1, "fine": 0.02, "coarse": 0.01}
+_WEIGHT_A_PART = {"family": 1, "simulated": 1, "batched": 0.1, "fine": 0.02, "coarse": 0.01}
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +54,19 @@ class FamilyTask:
         return 1 + len(self.study.spares) * _WEIGHT_A_PART[self.kind]
 
     @property
+    def is_one_family(self) -> bool:
+        return self.kind not in _PARTS_A_TASK
+
+    @property
     def simulates(self) -> bool:
-        return self.kind == "family" and not self.by_purchase
+        return (
+            self.is_one_family and not self.by_purchase and (self.kind == "simulated" or needs_simulation(self.study))
+        )
 
     def fronts(self, result: pl.DataFrame) -> list[FamilyFront]:
         """What `search_family` found, with the parts numbered as in the whole study."""
         spares = self.parts[self.study.spares]
-        return fronts_in(result, [spares] if self.kind == "family" else list(spares[:, None]))
+        return fronts_in(result, [spares] if self.is_one_family else list(spares[:, None]))
 
 
 def family_tasks(study: Study, designs: pl.DataFrame) -> list[FamilyTask]:
@@ -87,7 +96,9 @@ def divided(study: Study) -> list[tuple[Ints, Kind]]:
     """The spares of each task, and its kind. The division depends on the study alone, not on the cores."""
     alone = np.array([spares[0] for spares in study.families if len(spares) == 1], int)
     kind = _kind_for_one_part(study, len(alone))
-    tasks: list[tuple[Ints, Kind]] = [(own, "family") for own in study.families if len(own) > 1 or kind == "family"]
+    is_small = len(study.sites) > 1 and len(study.spares) * len(study.sites) <= _FEW_SHELVES
+    usual: Kind = "simulated" if is_small else "family"
+    tasks: list[tuple[Ints, Kind]] = [(own, usual) for own in study.families if len(own) > 1 or kind == "family"]
     if kind != "family":
         size = _PARTS_A_TASK[kind]
         tasks += [(alone[first : first + size], kind) for first in range(0, len(alone), size)]
@@ -121,12 +132,10 @@ def search_family(task: FamilyTask) -> pl.DataFrame:
     study = steady(task.study)
     if task.kind == "batched":
         return fronts_table(batched_fronts(study, task.supplier, task.price_range, task.by_purchase))
-    if task.kind != "family":
+    if not task.is_one_family:
         return fronts_table(one_site_fronts(study, task.kind == "fine", task.by_purchase))
     if task.by_purchase:
         found = purchase_candidates(study, task.supplier, study.pinned)
     else:
-        from sparefront.search.families.refinement import family_front  # loads JAX, which the other kinds do without
-
-        found = family_front(task.study, task.supplier, task.price_range)
+        found = family_front(task.study, task.supplier, task.price_range, task.simulates)
     return fronts_table([FamilyFront.of(study.spares, found.figures, found.plans)])

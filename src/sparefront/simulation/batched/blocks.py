@@ -71,11 +71,12 @@ def _shapes(removals: int, stacks: int, costs: int, rows: int, whole: type, size
     """`lots` is the stages and the number of hubs, for the kernel for lots."""
     columns = sizes.cells * sizes.plans
     unit_lists = Lists._make(STAGES * rows if name == "supplies" else rows for name in Lists._fields)
+    lists = lot_list_rows(lots[0], lots[1], rows) if lots else unit_lists
     like: Any = jax.ShapeDtypeStruct
     return Workspace(
         like((removals, sizes.plans), np.int32),
         (like((stacks, columns), np.float64),) * costs,
-        jax.tree.map(lambda length: like((length, columns), whole), lot_list_rows(*lots, rows) if lots else unit_lists),
+        jax.tree.map(lambda length: like((length, columns), whole), lists),
     )
 
 

@@ -13,7 +13,7 @@ from sparefront.model.units import HOURS_A_DAY
 from sparefront.simulation.batched.columns import choose, gather, put, read, repeat, settle, take, write
 from sparefront.simulation.batched.layout import Field
 from sparefront.simulation.batched.queues import NOTHING, Queue, Stage, amount_of, entry, hour_of, issue_lots, site_of
-from sparefront.simulation.batched.routes import Route, Stack
+from sparefront.simulation.batched.routes import Route, Source, Stack
 from sparefront.simulation.batched.shelves import BASE, HUB, NOWHERE, TOP
 
 # The most supplies for each removal of a cell. An order that is met in pieces adds to those of the stage below.
@@ -115,7 +115,7 @@ class _LotService:
         """Goes through the removals base by base: lists them and their repairs, and places the bases' orders."""
         stack, tables = self.stack, self.stack.tables
         by_entry = [(table, Field.ENTRY) for table in (tables.target, tables.batch, tables.lane_cost)]
-        sources = *by_entry, (ledger, Field.CHILD), Field.BASE, Field.NUMBER
+        sources: list[Source] = [*by_entry, (ledger, Field.CHILD), Field.BASE, Field.NUMBER]
         by_removal = [(column, None) for column in stack.layout.lots]
 
         def step(row: Array, state: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -144,7 +144,8 @@ class _LotService:
             )
             return lists, stages, self._charged(money._replace(held=held), way, units, ordered, lane_cost), short
 
-        return repeat(self.rows, step, (*start, self.zero.astype(jnp.int64)))[:3]
+        state: tuple[Any, ...] = *start, self.zero.astype(jnp.int64)
+        return repeat(self.rows, step, state)[:3]
 
     def _charged(self, money: _Money, way: Route, units: Array, ordered: Array, lane_cost: Array) -> _Money:
         """With a removal's trip, its repair or replacement, and its base's order."""

@@ -22,7 +22,7 @@ class OnHost:
 
     def __init__(self, block: Block, space: Workspace, plans: int) -> None:
         self.block, self.space, self.plans = block, space, plans
-        self._issued = np.from_dlpack(space.ledger, device="cpu").take(block.lru_row, axis=0)[:, :plans]
+        self._issued = _in_place(space.ledger).take(block.lru_row, axis=0)[:, :plans]
         self._latest = self._issued.max(axis=1)
         self._waits: dict[tuple[int, int], tuple[Ints, Reals]] = {}
 
@@ -33,7 +33,7 @@ class OnHost:
     @cached_property
     def _costs(self) -> dict[int, Reals]:
         count, width = len(self.block.cost_part), self.space.ledger.shape[1]
-        by_cell = (np.from_dlpack(cost, device="cpu").reshape(-1, width)[:count] for cost in self.space.costs)
+        by_cell = (_in_place(cost).reshape(-1, width)[:count] for cost in self.space.costs)
         return {cost: values for cost, values in enumerate(by_cell) if values.any()}
 
     def hours_waited(self, demands: Grouping, weights: Reals, window: tuple[int, int]) -> Reals:
@@ -53,6 +53,11 @@ class OnHost:
     def _filled(self) -> tuple[Ints, Ints]:
         rows = np.flatnonzero(self.block.is_counted)
         return rows, (self._issued.take(rows, axis=0) == self.block.lru_hour[rows, None]).astype(np.int32)
+
+
+def _in_place(values: Any) -> Any:
+    """A NumPy view of the device's memory."""
+    return np.from_dlpack(values, device="cpu")
 
 
 def _adder(grouping: Grouping, rows: Ints, weights: Any) -> csc_array:
