@@ -23,7 +23,6 @@ dependencies:
       - pyyaml>=6
       - rich>=14
       - scipy>=1.15
-      - seaborn>=0.13.2
       - snakemake>=9.27,<10
       - typer>=0.20
       - xlsxwriter>=3.2

@@ -104,10 +104,10 @@ def test_pick_refuses_what_the_results_cannot_give(out, front, tmp_path):
     assert "not the results folder" in sparefront("pick", tmp_path, "--budget", 1, status=2).stderr
 
 
-def test_pick_loads_neither_jax_nor_seaborn(out):
+def test_pick_loads_neither_jax_nor_matplotlib(out):
     loaded = call([sys.executable, "-X", "importtime", "-m", "sparefront", "pick", out, "--budget", 1e9]).stderr
     modules = {line.rpartition("|")[2].strip() for line in loaded.splitlines()}
-    assert "polars" in modules and not {"jax", "seaborn", "matplotlib", "snakemake"} & modules
+    assert "polars" in modules and not {"jax", "matplotlib", "snakemake"} & modules
 
 
 def test_a_limit_on_purchase_chooses_from_both_fronts(tmp_path_factory, capsys):

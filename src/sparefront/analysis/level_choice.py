@@ -32,6 +32,7 @@ CLOSE_CALL = 0.2  # a break-even within this share of today's value
 _PARTS_AT_ONCE = 300
 # The work that a run spends on this, as `_work` counts it.
 _MOST_RESTOCKED, _MOST_COMPARED = 3000, 20_000
+_LEAST_WORK = 1000  # a smaller comparison is no quicker
 
 _NAMES = {"plan": pl.String, "part": pl.String}
 _FIGURES = dict.fromkeys(("cost", "resource_cost", "downtime", "total", "extra"), pl.Float64)
@@ -90,7 +91,7 @@ def _work(study: Study, is_wanted: Flags) -> int:
     """The shelves that are stocked to compare the levels once: each option has a copy of the parts inside it."""
     steps = study.paths.steps[:, 1:]
     options = (study.allowed.sum(axis=1) * is_wanted)[study.paths.part[steps[steps >= 0]]]
-    return max(int(options.sum()) * len(study.sites), 1)
+    return max(int(options.sum()) * len(study.sites), _LEAST_WORK)
 
 
 def _compared(

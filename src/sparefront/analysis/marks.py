@@ -1,5 +1,6 @@
 """The few plans that a report dwells on, and where today's plan lies against the front."""
 
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -59,6 +60,7 @@ def compared_pairs(front: pl.DataFrame, marks: pl.DataFrame) -> list[tuple[str, 
     return [(CURRENT, name) for name in marked if CURRENT in marks["plan"]] + list(pairwise(marked))
 
 
+@lru_cache(maxsize=1)
 def current_plan(study: Study) -> Plans | None:
     if study.tables["current"].is_empty():
         return None

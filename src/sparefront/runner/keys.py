@@ -22,7 +22,7 @@ from sparefront.tables.atomic import write_bytes
 from sparefront.tables.store import write_study, write_table
 from sparefront.tables.versions import FORMAT
 
-_PACKAGES = ("sparefront", "jax", "jaxlib", "numba", "numpy", "scipy", "polars", "moocore", "matplotlib", "seaborn")
+_PACKAGES = ("sparefront", "jax", "jaxlib", "numba", "numpy", "scipy", "polars", "moocore", "matplotlib")
 _METHODS = {"paper_run": "paper", "exhaustive": "exhaustive", "families": "families"}
 
 # Of the settings that are declared to affect "steps", those that each search does not read.

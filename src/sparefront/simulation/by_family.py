@@ -23,7 +23,7 @@ from sparefront.simulation.single_parts import grouped_families, single_part_bre
 from sparefront.simulation.whole_fleet import fleet_breakdowns
 from sparefront.tables.saved import saved
 
-_FEW_REMOVALS = 1_000_000  # in all the scenarios: too little work to pay for compiling a second kernel
+_FEW_REMOVALS = 1_000_000  # of a family, in all the scenarios: too little work to pay for compiling a second kernel
 # Figures are saved only if working them out takes much longer than reading them.
 _LEAST_REMOVALS, _VALUES_A_REMOVAL = 1000, 55
 
@@ -40,7 +40,6 @@ def family_breakdowns(
     if study.operations is not None:
         return fleet_breakdowns(study, plans, purpose, breakdowns)
     scenarios = scenario_count(study, purpose)
-    few_plans = bool(study.expected_removals[study.spares].sum() * scenarios < _FEW_REMOVALS)
 
     def shape(of: Study, count: int, by: Sequence[Axis]) -> tuple[int, ...]:
         return len(TALLIES), count, *axis_lengths(of, scenarios, by)
@@ -50,6 +49,8 @@ def family_breakdowns(
         own = plans.of_parts(parts)
         first, place = own.distinct()
         own, shapes = own[first], [shape(family, len(first), by) for by in breakdowns]
+        removals = family.expected_removals[family.spares].sum() * scenarios
+        few_plans = bool(removals < _FEW_REMOVALS)
 
         def key(version: str) -> str:
             columns = own.target, own.reorder, own.level, own.supplier
@@ -59,7 +60,6 @@ def family_breakdowns(
             evaluator = Evaluator(family, draw_failures(family, purpose), *breakdowns, few_plans=few_plans)
             return np.concatenate([tallies.values.ravel() for tallies in evaluator.breakdowns(own)])
 
-        removals = family.expected_removals[family.spares].sum() * scenarios
         flat = saved(key, work, _VALUES_A_REMOVAL * removals * (removals >= _LEAST_REMOVALS))
         pieces = np.split(flat, np.cumsum([math.prod(own) for own in shapes])[:-1])
         return parts, [piece.reshape(own)[:, place] for piece, own in zip(pieces, shapes, strict=True)]

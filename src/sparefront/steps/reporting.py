@@ -1,4 +1,4 @@
-"""The steps that turn the front into a decision. Each imports only what it needs: JAX and seaborn are slow to load."""
+"""The steps that turn the front into a decision. Each imports only what it needs: JAX and Matplotlib load slowly."""
 
 from collections.abc import Callable, Mapping
 

@@ -1,7 +1,6 @@
 """The front, and what its cost is made of."""
 
 import numpy as np
-import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -30,8 +29,7 @@ def front(found: Findings) -> Figure:
     if few:
         axes.vlines(plans["cost"], plans["downtime_low"], plans["downtime_high"], BLUE, alpha=0.5)
         axes.hlines(plans["downtime"], plans["cost_low"], plans["cost_high"], BLUE, alpha=0.5)
-    dots = {"marker": "o", "markersize": 4 if few else 2, "markeredgewidth": 0}
-    sns.lineplot(plans, x="cost", y="downtime", estimator=None, color=BLUE, linewidth=1, ax=axes, **dots)
+    axes.plot(plans["cost"], plans["downtime"], "o-", color=BLUE, linewidth=1, markersize=4 if few else 2, mew=0)
     outlay = "purchase" if owns_anything(found.study) else "investment"
     for marks in found.marks.values():
         plan, (marker, colour) = found.marked[marks[0]], _MARKERS[marks[0]]

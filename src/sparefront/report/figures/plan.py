@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -55,7 +54,9 @@ def _largest(labels: Sequence[str], downtime: Reals, most: int) -> tuple[list[st
 
 def _bars(axes: Axes, labels: list[str], downtime: Reals, total: float) -> None:
     places = np.arange(len(labels))
-    sns.barplot(x=downtime, y=places, orient="h", errorbar=None, color=BLUE, saturation=1, ax=axes)
+    axes.barh(places, downtime, color=BLUE)
+    axes.set_ylim(len(labels) - 0.5, -0.5)
+    axes.grid(False, axis="y")
     for place, days in enumerate(downtime):
         share = f" ({100 * days / total:.1f}%)" if total else ""
         axes.text(days, place, f" {amount(days)}{share}", va="center", fontsize=8, color=INK, in_layout=False)
@@ -95,7 +96,7 @@ def network(study: Study, name: str, plan: Plans) -> Figure:
     axes.set_xticks(range(len(echelons)), [f"Echelon {echelon}" for echelon in echelons])
     axes.tick_params(labeltop=True, labelbottom=False)
     axes.grid(False)
-    sns.despine(ax=axes, left=True, bottom=True)
+    axes.set_frame_on(False)
     if closed := [site["site"] for site in sites if not site["open"]]:
         axes.set_xlabel(style.wrapped(f"Closed: {', '.join(closed)}", 100))
     axes.set_title(f"The network and stock of the balanced plan, {name}")

@@ -1,7 +1,6 @@
 """How the searches went: the runs against the merged fronts, and convergence by generation."""
 
 import polars as pl
-import seaborn as sns
 from matplotlib.figure import Figure
 
 from sparefront.analysis.findings import Findings
@@ -17,8 +16,7 @@ def runs(found: Findings) -> Figure:
     several = points.filter(pl.col("run").max().over("method") > 1)
     if len(several):
         label = f"paper: the fronts of its {several['run'].n_unique()} runs"
-        data = several.to_dict(as_series=False)
-        sns.scatterplot(data, x="cost", y="downtime", color=GREY, s=7, linewidth=0, label=label, legend=False, ax=axes)
+        axes.scatter(several["cost"], several["downtime"], color=GREY, s=7, linewidth=0, label=label)
     for (method,), own in found.result("merged_fronts").partition_by("method", as_dict=True).items():
         colour, line = _LINES[method]
         marker = "o" if len(own) < 20 else ""
@@ -43,9 +41,9 @@ def convergence(found: Findings) -> Figure:
     for (run,), own in history.partition_by("run", as_dict=True).items():
         name = "Each run" if run == 1 else None
         axes.plot(own["generation"], own["difference_percent"], color=GREY, linewidth=0.6, label=name)
-    median = history.group_by("generation").agg(pl.median("difference_percent")).to_dict(as_series=False)
-    dots = {"marker": "o" if len(median["generation"]) < 5 else "", "label": "Median of the runs"}
-    sns.lineplot(median, x="generation", y="difference_percent", estimator=None, color=ORANGE, lw=2, ax=axes, **dots)
+    generation, median = history.group_by("generation").agg(pl.median("difference_percent")).sort("generation")
+    axes.plot(generation, median, "o-" if len(median) < 5 else "-", color=ORANGE, lw=2, label="Median of the runs")
+    axes.legend()
     style.scaled(axes, "y", history["difference_percent"].clip(0), "Short of the merged front\n(% of hypervolume)")
     axes.locator_params("x", integer=True, min_n_ticks=1)
     axes.set_xlabel("Generation (number)")

@@ -7,8 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-import seaborn as sns
-from matplotlib import font_manager, rc_context
+from matplotlib import font_manager, style
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -33,6 +32,11 @@ def house_style() -> Iterator[None]:
     installed = {font.name for font in font_manager.fontManager.ttflist}
     own = {
         "font.family": ["DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in installed), "sans-serif"],
+        "font.size": 9.6,
+        **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 8.8),
+        "lines.linewidth": 1.2,
+        "lines.markersize": 4.8,
+        "axes.titlesize": "medium",
         "text.parse_math": False,  # a name may hold dollar signs
         "text.usetex": False,
         "svg.fonttype": "none",
@@ -40,9 +44,8 @@ def house_style() -> Iterator[None]:
         "grid.color": "#e9edf0",
         "axes.titlelocation": "left",
         "axes.titleweight": "bold",
-        "legend.frameon": False,
     }
-    with rc_context(sns.axes_style("whitegrid") | sns.plotting_context("paper") | own), warnings.catch_warnings():
+    with style.context(["seaborn-v0_8-whitegrid", own]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the SVG keeps such text for the viewer's own fonts
         yield
 

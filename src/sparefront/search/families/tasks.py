@@ -59,9 +59,8 @@ class FamilyTask:
 
     @property
     def simulates(self) -> bool:
-        return (
-            self.is_one_family and not self.by_purchase and (self.kind == "simulated" or needs_simulation(self.study))
-        )
+        is_needed = self.kind == "simulated" or (self.kind == "family" and needs_simulation(self.study))
+        return is_needed and not self.by_purchase
 
     def fronts(self, result: pl.DataFrame) -> list[FamilyFront]:
         """What `search_family` found, with the parts numbered as in the whole study."""
