@@ -13,7 +13,7 @@ from snakemake.exceptions import WorkflowError
 
 from sparefront.errors import InputError
 from sparefront.runner import folder
-from sparefront.runner.job import SNAKEMAKE_PID
+from sparefront.runner.job import ALLOCATOR, SNAKEMAKE_PID
 from sparefront.runner.lock import locked
 from sparefront.runner.news import NEWS, REFUSAL
 from sparefront.runner.request import Request, Work
@@ -43,7 +43,7 @@ def results_folder(study):
     return Path(output.format(study=study)).parent.resolve()
 
 
-os.environ[SNAKEMAKE_PID] = str(os.getpid())
+os.environ.update({**ALLOCATOR, **os.environ, SNAKEMAKE_PID: str(os.getpid())})
 LOCKS = ExitStack()  # held until this process ends
 
 # `sparefront run` checks its one study itself, and starts Snakemake in a folder within the results.

@@ -30,6 +30,9 @@ from sparefront.steps.outputs import OPTIONAL
 from sparefront.tables.atomic import write_bytes
 
 SNAKEMAKE_PID = "SPAREFRONT_SNAKEMAKE_PID"
+# By default glibc hands the memory of NumPy's temporary arrays back at once, and getting it again takes a third of the
+# formulas' time. It reads these when a process starts, and other systems ignore them.
+ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": f"{2**25}", "MALLOC_TRIM_THRESHOLD_": f"{2**27}", "MALLOC_TOP_PAD_": f"{2**26}"}
 
 _POLL_SECONDS = 0.2
 
