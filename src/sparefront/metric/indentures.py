@@ -14,7 +14,7 @@ from sparefront.metric.moments import MEAN, RATE_SD, UNITS, Moments, thinned
 from sparefront.metric.pipelines import Pipelines
 from sparefront.metric.rows import put, summed, taken
 from sparefront.metric.stock_terms import StockTerms
-from sparefront.metric.stocking import first_guess, improved
+from sparefront.metric.stocking import first_guess, improved, roughly_improved
 from sparefront.model.units import Ints, Reals
 
 _NARROWING = 0.4  # of the depots' steps, from one sweep to the next
@@ -87,7 +87,11 @@ class Indentures:
             for rows, echelons in self.layers:
                 echelons = echelons.awaiting(awaiting[:, rows])
                 before = taken(policy, rows) if sweep else first_guess(echelons)
-                put(policy, rows, after := improved(echelons, prices[:, rows], before, _NARROWING**sweep))
+                if sweep or sweeps == 1 or self.terms.by_purchase:
+                    after = improved(echelons, prices[:, rows], before, _NARROWING**sweep)
+                else:
+                    after = roughly_improved(echelons, prices[:, rows], before)
+                put(policy, rows, after)
                 if rows is not self.layers[-1][0]:
                     prices += self._passed_down(rows, echelons, echelons.outcome(after), prices)
             result = self.result(policy)
@@ -106,9 +110,8 @@ class Indentures:
         """
         value, prices = self.terms.running_cost(self.pipelines), price.copy()
         for rows, echelons in self.layers:
-            policy = first_guess(echelons)
-            for stride in (1, 0.3):
-                policy = improved(echelons, prices[:, rows], policy, stride)
+            policy = roughly_improved(echelons, prices[:, rows], first_guess(echelons))
+            policy = improved(echelons, prices[:, rows], policy, 0.3)
             outcome = echelons.outcome(policy)
             value[rows] += outcome.value(prices[:, rows]).sum(axis=1)
             value[rows] += self.terms.capital_cost(echelons.pipelines, policy.total)

@@ -6,6 +6,7 @@ from sparefront.metric.depot_search import best_nearby, depot_steps
 from sparefront.metric.descent import descend
 from sparefront.metric.echelons import Echelons, Policy
 from sparefront.metric.rows import put, taken
+from sparefront.model.study import Study
 from sparefront.model.units import Flags, Reals
 
 _MOST_PASSES = 8  # in which the depots' stock climbs a long tail
@@ -29,6 +30,15 @@ def first_guess(echelons: Echelons) -> Policy:
     return Policy(stock.clip(*echelons.stock_range(quantity)), quantity)
 
 
+def needs_descent(study: Study) -> bool:
+    return bool(study.owned.any() or study.orders_in_batches.any())
+
+
+def roughly_improved(echelons: Echelons, price: Reals, policy: Policy) -> Policy:
+    """A first step for `improved`, as if nothing were owned and the order quantity were right."""
+    return _searched(echelons, price, echelons.terms.capital_charge * echelons.pipelines.unit_price, policy, 1)
+
+
 def improved(echelons: Echelons, price: Reals, policy: Policy, stride: float) -> Policy:
     """A policy of less cost + price x own backorders. Steps are `stride` standard deviations; start with 1.
 
@@ -37,7 +47,7 @@ def improved(echelons: Echelons, price: Reals, policy: Policy, stride: float) ->
     """
     terms, pipelines = echelons.terms, echelons.pipelines
     capital = terms.capital_charge * pipelines.unit_price
-    if not (terms.study.owned.any() or terms.study.orders_in_batches.any()):
+    if not needs_descent(terms.study):
         return _searched(echelons, price, capital, policy, stride)
 
     # At a site that is alone, the search takes no heed of the order quantity, so its result may be worse.

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sparefront.metric.stocking import needs_descent
 from sparefront.metric.vari_metric import Metric
 from sparefront.model.plans import Plans, distinct_rows, least_order, policy_groups
 from sparefront.model.study import Study
@@ -71,7 +72,7 @@ def hull_plans(metric: Metric, prices: Reals, level_rounds: int) -> Candidates:
     for probe in (after, np.maximum(after - 1, 0)):
         tried[which[probe], np.arange(len(prices))] = True
     choice, price = np.nonzero(tried)
-    found = _stocked(metric, levels[choice], np.maximum(prices[price], TRACE), effort.sweeps)
+    found = _stocked(metric, levels[choice], np.maximum(prices[price], TRACE), _sweeps(study))
     return found.pick(found.front())
 
 
@@ -82,7 +83,7 @@ def purchase_candidates(study: Study, supplier: Ints, level: Ints) -> Candidates
     """
     metric, effort = Metric(study, supplier, by_purchase=True), effort_of(study)
     prices = np.maximum(family_prices(study, effort.prices_a_decade, EVERY_PRICE, by_purchase=True), TRACE)
-    found = _stocked(metric, np.tile(level, (len(prices), 1)), prices, effort.sweeps)
+    found = _stocked(metric, np.tile(level, (len(prices), 1)), prices, _sweeps(study))
     found = with_plans_between(metric, found.pick(found.front()))
     return found.pick(found.front())
 
@@ -90,6 +91,12 @@ def purchase_candidates(study: Study, supplier: Ints, level: Ints) -> Candidates
 def with_plans_between(metric: Metric, hull: Candidates) -> Candidates:
     plans = plans_between(metric, hull.plans)[0]
     return hull.joined(Candidates(plans, formula_figures(metric, plans))) if len(plans) else hull
+
+
+def _sweeps(study: Study) -> int:
+    """A sweep with a descent takes twice as long and goes much further, so half as many are made."""
+    sweeps = effort_of(study).sweeps
+    return max(sweeps // 2, 2) if needs_descent(study) else sweeps
 
 
 def _stocked(metric: Metric, level: Ints, price: Reals, sweeps: int) -> Candidates:

@@ -18,7 +18,7 @@ from sparefront.search.families.spacing import spaced
 from sparefront.search.families.sums import best_at_prices
 from sparefront.search.families.tasks import MANY_FAMILIES, FamilyTask, divided
 
-_RUNGS_A_PLAN = 4  # of the ladder of prices, in a large fleet
+_RUNGS_A_PLAN = 6  # of the ladder of prices, in a large fleet
 
 
 def purchase_tasks(study: Study, kept: Plans) -> list[FamilyTask]:
