@@ -1,5 +1,6 @@
 """Gives a study operations, for the benchmarks."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -28,15 +29,19 @@ def with_loans(study, days=1):
 
 
 def with_shops(study, plans, kinds=1):
-    """Shops at every site, which these plans on average load to 80%, or as near as whole places allow."""
+    """Shops that these plans on average load to 80%, or as near as whole places allow.
+
+    A site whose work would leave even one place mostly idle has no limit.
+    """
     repairs = study.tables["repairs"].with_columns(shop=pl.format("S{}", pl.col("part").rank("dense") % kinds))
     kind = dict(repairs.select("part", "shop").iter_rows())
     asked = replace(study, operations=with_finite_fleet(study).operations)
     work = np.mean([repair_work(asked, *own).places for own in zip(plans.level, plans.supplier, strict=True)], axis=0)
     rows = [
-        (shop, site, max(round(places / LOAD), 1))
+        (shop, site, max(round(places / LOAD), math.ceil(places / 0.9)))
         for shop in sorted(set(kind.values()))
         for site, places in zip(study.sites, work[[kind.get(own) == shop for own in study.parts]].sum(0), strict=True)
+        if places > 0.6
     ]
     return _rebuilt(study, repairs=repairs, shops=pl.DataFrame(rows, SCHEMAS["shops"], orient="row"))
 

@@ -29,7 +29,7 @@ def simulate(state: State, first_scenario: int, last_scenario: int) -> None:
         _take_plan(s, plan)
         for scenario in range(first_scenario, last_scenario):
             _start(s, scenario)
-            _run(s, s.first_failure[scenario + 1])
+            _run(s)
             _finish(s)
 
 
@@ -61,7 +61,8 @@ def _take_plan(s: State, plan: int) -> None:
 def _start(s: State, scenario: int) -> None:
     run = s.run
     run.now = run.entries_used = run.touched = run.machines_used = 0
-    run.free_entry, run.first_failure = NONE, s.first_failure[scenario]
+    run.free_entry = NONE
+    run.first_failure, run.last_failure = s.first_failure[scenario], s.first_failure[scenario + 1]
     for own in range(len(s.breakdowns)):
         breakdown = s.breakdowns[own]
         breakdown.current = breakdown.first + scenario * breakdown.scenario + scenario % FOLDS * breakdown.fold
@@ -75,10 +76,10 @@ def _start(s: State, scenario: int) -> None:
 
 
 @native
-def _run(s: State, last_failure: int) -> None:
+def _run(s: State) -> None:
     run, number = s.run, s.run.first_failure
     while run.now < run.window_end:
-        next_failure = min(s.failures[number].hour, run.window_end) if number < last_failure else run.window_end
+        next_failure = min(s.failures[number].hour, run.window_end) if number < run.last_failure else run.window_end
         if run.agenda_size and (next_failure > run.now or s.agenda[0] >> agenda.KIND_SHIFT < agenda.ISSUE):
             _do(s, agenda.pop(s))
         elif next_failure > run.now:

@@ -73,11 +73,12 @@ def reassess(s: State, machine: Record) -> None:
         return
     row = s.rows[machine.row]
     count_waiting(s, machine)
-    row.stopped -= machine.missing > 0
-    row.curable -= machine.is_curable
-    judge_holes(s, machine)
-    row.stopped += machine.missing > 0
-    row.curable += machine.is_curable
+    if machine.missing or machine.holes != NONE:
+        row.stopped -= machine.missing > 0
+        row.curable -= machine.is_curable
+        judge_holes(s, machine)
+        row.stopped += machine.missing > 0
+        row.curable += machine.is_curable
     if row.curable and not row.will_cannibalise:
         row.will_cannibalise = True
         do_this_hour(s, CANNIBALISE, 0, row.number)
@@ -105,27 +106,23 @@ def add_hole(s: State, machine: Record, hole: Record) -> None:
 
 
 @native
-def open_hole(s: State, machine: Record, request: Record) -> None:
+def _is_critical(s: State, request: Record) -> bool:
     """The part's criticality is the chance that the hole counts against the machine."""
-    failure, criticality = s.failures[request.failure], s.parts[s.shelves[request.shelf].part].criticality
-    request.is_critical = criticality == 1 or uniform(failure.key, CRITICALITY) < criticality
-    request.path, request.queue = failure.fitting, NONE
+    criticality = s.parts[s.shelves[request.shelf].part].criticality
+    return bool(criticality == 1 or uniform(s.failures[request.failure].key, CRITICALITY) < criticality)
+
+
+@native
+def open_hole(s: State, machine: Record, request: Record) -> None:
+    request.is_critical = _is_critical(s, request)
+    request.path, request.queue = s.failures[request.failure].fitting, NONE
     add_hole(s, machine, request)
 
 
 @native
-def fill_hole(s: State, hole: Record) -> None:
-    """The machine gets a unit. Its swaps run one after another, and go on while it waits for other parts."""
-    machine, shelf = s.machines[hole.machine], s.shelves[hole.shelf]
-    if machine.holes == hole.number:
-        machine.holes = hole.next_hole
-    else:
-        before = s.entries[machine.holes]
-        while before.next_hole != hole.number:
-            before = s.entries[before.next_hole]
-        before.next_hole = hole.next_hole
-    s.critical_holes[hole.path, s.rows[machine.row].at] -= hole.is_critical
-
+def _swap(s: State, machine: Record, hole: Record) -> None:
+    """A machine's swaps run one after another, and go on while it waits for other parts."""
+    shelf = s.shelves[hole.shelf]
     hours = s.parts[shelf.part].swap_hours
     if hours and hole.is_critical:
         count_waiting(s, machine)
@@ -135,3 +132,25 @@ def fill_hole(s: State, hole: Record) -> None:
         end.machine, end.failure = machine.number, hole.failure
         schedule(s, end, SWAPPED, int(machine.swap_until) + 1)
     reassess(s, machine)
+
+
+@native
+def refit_at_once(s: State, machine: Record, request: Record) -> None:
+    """What `open_hole` and then `fill_hole` would do, without the queues."""
+    request.is_critical = _is_critical(s, request)
+    _swap(s, machine, request)
+
+
+@native
+def fill_hole(s: State, hole: Record) -> None:
+    """The machine gets a unit."""
+    machine = s.machines[hole.machine]
+    if machine.holes == hole.number:
+        machine.holes = hole.next_hole
+    else:
+        before = s.entries[machine.holes]
+        while before.next_hole != hole.number:
+            before = s.entries[before.next_hole]
+        before.next_hole = hole.next_hole
+    s.critical_holes[hole.path, s.rows[machine.row].at] -= hole.is_critical
+    _swap(s, machine, hole)

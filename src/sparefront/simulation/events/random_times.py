@@ -8,6 +8,7 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from sparefront.simulation.events.native import native
 
@@ -16,6 +17,10 @@ MACHINE, POSITION, CRITICALITY, REPAIR_TIME, TRIP_UP, TRIP_DOWN = 0, 1, 2, 3, 4,
 
 _GOLDEN, _FIRST, _SECOND = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 _LONGEST = 2.0**30  # hours: beyond any window
+
+# A normal number is read off a table, which is much quicker than working one out: the edges of 4,096 equally likely
+# slices. The two outermost end where they keep the mean of the tails that they stand for.
+_NORMAL = ndtri(np.arange(4097) / 4096).clip(-3.99, 3.99).astype(np.float32)
 
 
 @native
@@ -38,25 +43,21 @@ def _gamma(key: Any, shape: float) -> float:
     """With scale 1, by the method of Marsaglia and Tsang (2000).
 
     With d = shape - 1/3, a normal x and v = (1 + x / sqrt(9 d))^3, d v is taken if ln u < x^2 / 2 + d (1 - v + ln v).
-    A shape below 1 is drawn at shape + 1, and multiplied by u^(1 / shape). The normal is by the polar method.
+    A shape below 1 is drawn at shape + 1, and multiplied by u^(1 / shape).
     """
-    if shape == 1:
-        return -math.log(uniform(key, 1))
-    scale = uniform(key, 1) ** (1 / shape) if shape < 1 else 1.0
+    scale = uniform(key, 0) ** (1 / shape) if shape < 1 else 1.0
     d = shape + (shape < 1) - 1 / 3
-    counter = 0
+    spread, counter = 1 / math.sqrt(9 * d), 0
     while True:
-        counter += 3
-        a, b = 2 * uniform(key, counter) - 1, 2 * uniform(key, counter + 1) - 1
-        radius = a * a + b * b
-        if radius >= 1:
-            continue
-        x = a * math.sqrt(-2 * math.log(radius) / radius)
-        root, u = 1 + x / math.sqrt(9 * d), uniform(key, counter + 2)
+        counter += 1
+        bits = mixed(key, np.uint64(counter))  # its top 12 bits choose a slice, the next 20 a place in it, the rest u
+        own, within = bits >> np.uint64(52), np.int64(bits >> np.uint64(32) & np.uint64(0xFFFFF)) * 2.0**-20
+        x = _NORMAL[own] + within * (_NORMAL[own + np.uint64(1)] - _NORMAL[own])
+        root, u = 1 + x * spread, (np.int64(bits & np.uint64(0xFFFFFFFF)) + 0.5) * 2.0**-32
         v = root * root * root
         # The first test is a cheap lower bound of the second.
         if v > 0 and (u < 1 - 0.0331 * x * x * x * x or math.log(u) < x * x / 2 + d * (1 - v + math.log(v))):
-            return d * v * scale
+            return float(d * v * scale)
 
 
 @native
@@ -68,7 +69,8 @@ def random_hours(key: Any, what: int, mean: int, cv: float) -> int:
     if cv == 0 or mean == 0:
         return mean
     own = mixed(key, np.uint64(what))
-    return int(min(mean * cv * cv * _gamma(own, 1 / (cv * cv)) + uniform(own, 0), _LONGEST))
+    rounding = np.int64(own >> np.uint64(12)) * 2.0**-52
+    return int(min(mean * cv * cv * _gamma(own, 1 / (cv * cv)) + rounding, _LONGEST))
 
 
 @native

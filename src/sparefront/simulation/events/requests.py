@@ -3,7 +3,7 @@
 from sparefront.simulation.events.counting import DEMANDS, FILLED, count_demand, count_down, count_swap
 from sparefront.simulation.events.lists import new_entry, release, without
 from sparefront.simulation.events.loans import ask_to_borrow, give_back, offer
-from sparefront.simulation.events.machines import fill_hole, open_hole
+from sparefront.simulation.events.machines import fill_hole, open_hole, refit_at_once
 from sparefront.simulation.events.native import native
 from sparefront.simulation.events.redundancy import URGENT, join_queue, leave_queue, next_request
 from sparefront.simulation.events.routes import review, send_for_repair, ship
@@ -62,9 +62,13 @@ def remove(s: State, number: int, step: int, site: int, machine: int) -> None:
 
     request = new_entry(s, shelf, units)
     request.failure, request.step, request.machine = number, step, machine
-    if machine == NONE and not shelf.waiting and shelf.on_hand >= units:
+    is_last_of_hour = number + 1 == s.run.last_failure or s.failures[number + 1].hour > s.run.now
+    if not shelf.waiting and shelf.on_hand >= units and (machine == NONE or is_last_of_hour):
         # Nothing later in this hour could come before it, so it need not wait for the shelf's turn.
         add_stock(s, shelf, -units)
+        if machine != NONE:
+            refit_at_once(s, s.machines[machine], request)
+            request.machine = NONE
         _serve(s, request)
     else:
         if machine == NONE:

@@ -26,7 +26,8 @@ def _record(**fields: str) -> np.dtype[Any]:
 RUN = _record(
     i8="now window_start window_end "
     "plan "  # the one being simulated
-    "sites top first_failure "  # the last is that of this scenario
+    "sites top "
+    "first_failure last_failure "  # of this scenario, up to but without the last
     "agenda_size entries_used free_entry touched machines_used",
     b1="finite_fleet",
 )
