@@ -19,7 +19,6 @@ from sparefront.demand.steady import steady
 from sparefront.model.operations import POLICIES
 from sparefront.search.dominance import front_of
 from sparefront.search.families import choose_designs, combine_families, family_tasks
-from sparefront.search.operations.budget import evenly
 from sparefront.search.operations.steering import steer, without_operations
 from sparefront.simulation.kernel_cache import kernel_cache
 from sparefront.steps.families import task_results
@@ -27,7 +26,6 @@ from sparefront.steps.job import Job
 from sparefront.tables.loading import load_study
 
 ROWS = {"all": POLICIES, "loans": ["loans"], "cannibalisation": ["finite fleet", "cannibalisation"]}
-BUDGETS = 40
 
 
 def with_only(study, policies):
@@ -70,4 +68,4 @@ if __name__ == "__main__":
     found = front_without_operations(whole)
     for row in options.rows:
         study = with_only(whole, ROWS[row])
-        compare(row, validated_front(study, steer(study, found)), validated_front(study, evenly(found, BUDGETS)))
+        compare(row, validated_front(study, steer(study, found)), validated_front(study, found))

@@ -5,6 +5,7 @@ edit        its rerun after one part's price has changed
 consumable  with one consumable under every SRU
 resources   with shared resources
 money       with every column of money and measures
+operations  with a finite fleet, loans between all bases, and shops that are about 80% loaded
 larger      a generated fleet of 20,000 parts against fleet-2000, both at families.effort=quick
 """
 
@@ -15,6 +16,7 @@ import tempfile
 from pathlib import Path
 
 from fleets import STUDIES, Fleet, variant, with_one_part_dearer
+from operated import operated_fleet
 from timing import hardware, parse_with_rows, timed_run
 
 
@@ -42,6 +44,8 @@ def measure(options, scratch):
         if row == "edit":
             shutil.copytree(folder / "fleet", folder / row)
             compare(run(row, with_one_part_dearer(fleet), cache="fleet"), usual, "fleet")
+        elif row == "operations":
+            compare(run(row, operated_fleet(fleet, folder / "fleet" / "results")), usual, "fleet")
         elif row != "fleet":
             compare(run(row, variant(row, like=options.study)), usual, "fleet")
 
@@ -52,7 +56,7 @@ if __name__ == "__main__":
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="a new folder for the studies and their results")
     parser.add_argument("--parts", type=int, default=20_000, help="of the larger fleet")
     parser.add_argument("--study", type=Path, default=STUDIES / "fleet-2000", help="another fleet from fleets.py")
-    options = parse_with_rows(parser, ["fleet", "edit", "consumable", "resources", "money", "larger"])
+    options = parse_with_rows(parser, ["fleet", "edit", "consumable", "resources", "money", "operations", "larger"])
     if options.keep and any(options.keep.glob("*")):
         parser.error(f"{options.keep} is not empty, so the runs would not be cold")
     print(hardware(), flush=True)

@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from sparefront.analysis.marks import BALANCED
+from sparefront.commands.pick import open_results
 from sparefront.model.build import build_study
 from sparefront.model.schema import SCHEMAS
 from sparefront.model.shop_work import repair_work
@@ -44,6 +46,16 @@ def with_shops(study, plans, kinds=1):
         if places > 0.6
     ]
     return _rebuilt(study, repairs=repairs, shops=pl.DataFrame(rows, SCHEMAS["shops"], orient="row"))
+
+
+def operated_fleet(fleet, results):
+    """A `fleets.Fleet` as a finite fleet with loans, and with three shops sized for the balanced plan of its results."""
+    found = open_results(results)
+    study = with_shops(with_loans(found.study), found.plans([found.marked[BALANCED]["plan"]]), kinds=3)
+    shop = pl.col("part").replace_strict(dict(study.tables["repairs"].select("part", "shop").iter_rows()))
+    tables = {name: study.tables[name] for name in ("loans", "shops")}
+    changed = fleet.changed(repairs=fleet.tables["repairs"].with_columns(shop=shop), **tables)
+    return changed._replace(settings=f"{fleet.settings}finite_fleet: true\n")
 
 
 def with_every_policy(study, plans):

@@ -12,7 +12,7 @@ from sparefront.search.level_order import LevelOrder
 from sparefront.search.operations.archive import Archive
 from sparefront.search.operations.formulas import LevelValues, stocked
 from sparefront.search.operations.relief import level_changes, relieved
-from sparefront.search.operations.screening import Screening
+from sparefront.search.operations.screening import Screening, family_kinds
 from sparefront.search.operations.shelves import transplanted, with_targets
 
 _LOADS = (0.95, 0.85, 0.75, 0.6)  # to which the shops are relieved in turn
@@ -97,9 +97,21 @@ class Descent:
         self._offer(self._moved(level, supplier))
         return True
 
+    def _rungs(self) -> Plans:
+        return self._by_formulas(self.plan.level[0], self.plan.supplier[0], self.price * _RUNGS)
+
+    def restock_kinds(self) -> None:
+        """Tries each rung for all the families of a kind at once.
+
+        Under cannibalisation a unit more of one part may gain nothing unless the other parts get one too.
+        """
+        kind = np.append(family_kinds(self.study), -1)[self.study.family_of]
+        for own in np.unique(kind[kind > 0]):
+            target = np.where((kind == own)[:, None], self._rungs().target, self.plan.target)
+            self._offer(with_targets(self.study, self.plan, target))
+
     def change_stock(self, screening: Screening, slots: int, rng: np.random.Generator) -> None:
-        rungs = self._by_formulas(self.plan.level[0], self.plan.supplier[0], self.price * _RUNGS)
-        changes = screening.best_changes(self.plan, rungs, self.price, slots, rng)
+        changes = screening.best_changes(self.plan, self._rungs(), self.price, slots, rng)
         for lot in np.array_split(np.arange(len(changes)), min(len(changes), _JUDGED_CHANGES)) if changes else ():
             target = self.plan.target.copy()
             for own in lot:

@@ -11,7 +11,7 @@ from sparefront.search.operations.screening import Screening
 from sparefront.search.operations.shelves import UnitMoves, with_targets
 
 _NEAR = 1.3  # a plan's neighbours are worth trying if its downtime is at most this times the front's at its cost
-_FEWEST_STEPS = 4  # from plan to plan, that the work left must allow
+_FEWEST_STEPS = 8  # from plan to plan, that the work left must allow
 
 
 def fill_gaps(archive: Archive, screening: Screening, ends: list[int], most: int) -> None:

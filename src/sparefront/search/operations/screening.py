@@ -45,17 +45,22 @@ class Measured(NamedTuple):
     demands: Reals
 
 
-def pools(study: Study, scenarios: int) -> list[Ints]:
-    """The parts that change together: a busy family alone, and the others with those most like them."""
+def family_kinds(study: Study) -> Ints:
+    """[family] one number for those with redundant parts, another for those that are cannibalised, and so on."""
     operations, family_of = study.operations, study.family_of
     assert operations is not None
-    removals = np.bincount(family_of, study.expected_removals) * scenarios * study.horizon_hours / study.end_hour
     has_slack = np.bincount(family_of[study.paths.part], operations.slack) > 0
-    kind = 2 * has_slack + (np.bincount(family_of, operations.cannibalise) > 0)
+    return (2 * has_slack + (np.bincount(family_of, operations.cannibalise) > 0))[:-1]
+
+
+def pools(study: Study, scenarios: int) -> list[Ints]:
+    """The parts that change together: a busy family alone, and the others with those most like them."""
+    family_of, kind = study.family_of, family_kinds(study)
+    removals = np.bincount(family_of, study.expected_removals) * scenarios * study.horizon_hours / study.end_hour
     dearness = np.bincount(family_of[study.spares], unit_costs(study)) / (removals[:-1] + 1e-9)
     found: list[list[int]] = []
     pooled: list[int] = []
-    order = np.lexsort((dearness, kind[:-1]))
+    order = np.lexsort((dearness, kind))
     for own in order[removals[order] > 0]:
         if removals[own] >= _LEAST_REMOVALS:
             found.append([own])

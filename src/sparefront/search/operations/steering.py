@@ -33,6 +33,7 @@ from sparefront.simulation.cores import in_threads
 
 _MOST_PRICES, _MOST_ROUNDS, _LEAST_SLOTS = 10, 6, 20
 _RESIDUE = 1e-3  # of the downtime that stock removes: less than this the sample cannot tell apart
+_LOSS = 0.005  # of its downtime, that a budget may lose to the thinning of the front
 
 
 def without_operations(study: Study) -> Study:
@@ -71,7 +72,7 @@ def steer(
         progress(0.8 * number / rounds)
 
     ends = [archive.front()[0], *map(archive.best_at, prices), archive.front()[-1]]
-    fill_gaps(archive, screening, ends, min(budget.simulations // 10, budget.plans))
+    fill_gaps(archive, screening, ends, min(budget.simulations // 6, 3 * budget.plans))
     least, most = archive.figures[archive.front()[[-1, 0]], 1]
     search_neighbours(archive, budget.simulations // 2, least + _RESIDUE * (most - least) / 10)
     return archive.pick(_shown(archive, first, budget.plans))
@@ -83,6 +84,8 @@ def _descend(screening: Screening, number: int, simulations: int, descent: Desce
         if number == 1 and "shops" in study.policies:
             descent.relieve_shops()
         descent.change_levels(max(simulations // 8, 2))
+    if number == 1:
+        descent.restock_kinds()
     descent.change_stock(
         screening, 3 * simulations // 4, stream(study.settings.seed, "steering", number, descent.price)
     )
@@ -134,7 +137,7 @@ def _prices(front: Reals, simulations: int) -> Reals:
 
 
 def _shown(archive: Archive, starts: int, most: int) -> Ints:
-    """The front, thinned. No budget loses by the thinning what the first `starts` plans would have bought."""
+    """The front, thinned. Every budget still buys about as much as it did among the first `starts` plans."""
     front, figures = archive.front(), archive.figures
     gaps = (0.03, 0.06) if len(archive.study.sites) > 1 else (0.01, 0.01)
     for wider in 1.3 ** np.arange(12):
@@ -145,7 +148,7 @@ def _shown(archive: Archive, starts: int, most: int) -> Ints:
     def best_for(among: Ints) -> Ints:
         return among[(np.searchsorted(figures[among, 0], figures[:starts, 0], side="right") - 1).clip(0)]
 
-    kept = np.union1d(kept, best_for(front)[figures[best_for(kept), 1] > figures[:starts, 1]])
+    kept = np.union1d(kept, best_for(front)[figures[best_for(kept), 1] > (1 + _LOSS) * figures[:starts, 1]])
     # Beyond the front's end the sample has seen no shortage, but the validation's scenarios may.
     dearer = np.flatnonzero(figures[:starts, 0] > figures[front[-1], 0])
     dearer = dearer[figures[dearer, 1] <= figures[front[-1], 1] + _RESIDUE * np.ptp(figures[front, 1])]
