@@ -60,7 +60,7 @@ def two_parts_and_one_bench(**settings):
     "settings",
     [
         {"families": {"effort": "quick"}},
-        {"methods": ["paper"], "scenarios": 10, "paper": {"runs": 1, "population": 30, "generations": 20}},
+        {"methods": ["paper"], "scenarios": 10, "paper": {"runs": 1, "generations": 30, "gene_mutation_rate": 0.3}},
         {"methods": ["exhaustive"], "scenarios": 4, "stock_confidence": 0.5, "horizon_days": 20, "warmup_days": 10},
     ],
     ids=["families", "paper", "exhaustive"],
