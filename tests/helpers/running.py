@@ -15,6 +15,7 @@ from sparefront.runner.receipts import read_receipts
 PROJECT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "sparefront"]
 WITHOUT_REPORT = ["--", "--until", "validate_front"]
+NO_NUMBA = "import sys; sys.modules['numba'] = None"
 SEARCHED = [
     *("bounds", "scenarios", "run_fronts", "merged_fronts", "front", "plans", "hypervolume", "convergence"),
     *("tables/*", "runs/**/*"),
@@ -83,7 +84,9 @@ def with_start_up_code(code, folder):
 
 
 def first_run(folder):
-    done = sparefront("run", write_study(folder / "study"), "--out", folder / "out", "--cores", 2)
+    """In processes that cannot import Numba, since the study has no operations."""
+    study, without_numba = write_study(folder / "study"), with_start_up_code(NO_NUMBA, folder)
+    done = sparefront("run", study, "--out", folder / "out", "--cores", 2, env=without_numba)
     (folder / "stderr").write_text(done.stderr, encoding="utf-8")
     (folder / "stdout").write_text(done.stdout, encoding="utf-8")
 
