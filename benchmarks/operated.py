@@ -49,7 +49,7 @@ def with_shops(study, plans, kinds=1):
 
 
 def operated_fleet(fleet, results):
-    """A `fleets.Fleet` as a finite fleet with loans, and with three shops sized for the balanced plan of its results."""
+    """A `fleets.Fleet` made finite, with loans, and with three shops sized for the balanced plan of its results."""
     found = open_results(results)
     study = with_shops(with_loans(found.study), found.plans([found.marked[BALANCED]["plan"]]), kinds=3)
     shop = pl.col("part").replace_strict(dict(study.tables["repairs"].select("part", "shop").iter_rows()))
