@@ -68,4 +68,5 @@ if __name__ == "__main__":
     found = front_without_operations(whole)
     for row in options.rows:
         study = with_only(whole, ROWS[row])
-        compare(row, validated_front(study, steer(study, found)), validated_front(study, found))
+        ours = steer(study, found)
+        compare(row, validated_front(study, ours), validated_front(study, found))

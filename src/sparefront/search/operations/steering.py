@@ -33,7 +33,8 @@ from sparefront.simulation.cores import in_threads
 
 _MOST_PRICES, _MOST_ROUNDS, _LEAST_SLOTS = 10, 6, 20
 _RESIDUE = 1e-3  # of the downtime that stock removes: less than this the sample cannot tell apart
-_LOSS = 0.005  # of its downtime, that a budget may lose to the thinning of the front
+_CLEAR_GAIN = np.array([0.005, 0.01])  # the shares of cost and of downtime that are unlikely to be the sample's luck
+_NO_LOSS = 0.003  # a share of downtime that is not worth a plan of its own
 
 
 def without_operations(study: Study) -> Study:
@@ -137,20 +138,29 @@ def _prices(front: Reals, simulations: int) -> Reals:
 
 
 def _shown(archive: Archive, starts: int, most: int) -> Ints:
-    """The front, thinned. Every budget still buys about as much as it did among the first `starts` plans."""
+    """The front, thinned, and what it takes to be nowhere worse than the first `starts` plans."""
     front, figures = archive.front(), archive.figures
     gaps = (0.03, 0.06) if len(archive.study.sites) > 1 else (0.01, 0.01)
     for wider in 1.3 ** np.arange(12):
         kept = front[spaced(figures[front], *np.multiply(gaps, wider))]
         if len(kept) <= most:
             break
-
-    def best_for(among: Ints) -> Ints:
-        return among[(np.searchsorted(figures[among, 0], figures[:starts, 0], side="right") - 1).clip(0)]
-
-    kept = np.union1d(kept, best_for(front)[figures[best_for(kept), 1] > (1 + _LOSS) * figures[:starts, 1]])
+    kept = _with_starts_matched(figures, front, kept, starts)
     # Beyond the front's end the sample has seen no shortage, but the validation's scenarios may.
     dearer = np.flatnonzero(figures[:starts, 0] > figures[front[-1], 0])
     dearer = dearer[figures[dearer, 1] <= figures[front[-1], 1] + _RESIDUE * np.ptp(figures[front, 1])]
     kept = np.union1d(kept, dearer[:: -(-len(dearer) // 8) or 1])
     return kept[np.argsort(figures[kept, 0], kind="stable")]
+
+
+def _with_starts_matched(figures: Reals, front: Ints, kept: Ints, starts: int) -> Ints:
+    """`kept`, and for each start a plan that clearly beats it. Failing that the start stays, to be validated."""
+    chosen, downtime = set(kept.tolist()), np.inf
+    for start in np.argsort(figures[:starts, 0], kind="stable").tolist():
+        better = front[(figures[front] <= figures[start] - _CLEAR_GAIN * np.abs(figures[start])).all(axis=1)].tolist()
+        if better and chosen.isdisjoint(better):
+            chosen.add(better[-1])
+        elif not better and (1 + _NO_LOSS) * figures[start, 1] < downtime:
+            chosen.add(start)
+            downtime = figures[start, 1]
+    return np.array(sorted(chosen))
