@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 from helpers.input_files import FORMS, assert_says, study, write
+from helpers.places import PROJECT
 
 from sparefront.demand.sampling import draw_failures
 from sparefront.errors import InputError
@@ -163,3 +164,24 @@ def test_faults(text, old, new, phrases, clean, tmp_path):
         (read_plans if text is PLAN_TEXT else read_failures)(clean, saved(tmp_path, text.replace(old, new)))
     assert_says(str(caught.value), "table.csv", *phrases)
     assert "\n" not in str(caught.value)
+
+
+@pytest.mark.parametrize("label", ["n/a", "NaN", "-"])
+def test_a_placeholder_among_numbered_scenarios_is_refused(label, clean, tmp_path):
+    with pytest.raises(InputError, match=r'row 3, column "scenario".*not a number'):
+        read_failures(clean, saved(tmp_path, LOG_TEXT.replace("2,7,", f"{label},7,")))
+
+
+@pytest.mark.parametrize(("label", "scenarios", "warns"), [("2", 3, False), ("\uff12", 3, False), ("about 2", 4, True)])
+def test_a_name_among_numbered_scenarios_gets_a_warning(label, scenarios, warns, clean, tmp_path, caplog):
+    assert read_failures(clean, saved(tmp_path, LOG_TEXT.replace("2,7,", f"{label},7,"))).scenarios == scenarios
+    assert ("a scenario of its own" in caplog.text) == warns
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "warns"), [("", "", True), (",damage", ",", True), (",damage", ",0", False)]
+)
+def test_a_log_without_damage_gets_a_warning_where_repairs_can_fail(header, cell, warns, tmp_path, caplog):
+    case = load_study(PROJECT / "tests" / "cases" / "replay-two-echelons")
+    read_failures(case, saved(tmp_path, f"day,site,path{header}\n1,F1,A > L1{cell}\n"))
+    assert ("no failure has a damage" in caplog.text) == warns

@@ -1,6 +1,7 @@
 """Failure logs as a table, in both directions."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from pathlib import Path
 
@@ -16,10 +17,12 @@ from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, Flags, Ints, Reals, hours
 from sparefront.tables.findings import counted, listed, nearest, quoted
 from sparefront.tables.formats.sheet import SPACES
+from sparefront.tables.reading.cells import PLACEHOLDERS
 from sparefront.tables.reading.parsing import read_alone
 from sparefront.tables.table import Table
 
 _JOIN = "\x1f"  # between the ids of a path that came as a list; no id has it
+_NUMBER = re.compile(r"([0-9]{1,15})([.,]0{1,2})?")
 
 
 def read_failures(study: Study, source: str | Path | pl.DataFrame) -> Failures:
@@ -86,9 +89,14 @@ def _scenarios(table: Table) -> list[str]:
         table.refuse(pl.col("scenario").is_null(), "scenario", "needs a scenario, since other rows have one.")
     table.frame = table.frame.with_columns(pl.col("scenario").fill_null("1"))
     label, is_failure = pl.col("scenario"), pl.col("path").is_not_null()
-    number = {text: re.fullmatch(r"([0-9]{1,15})([.,]0{1,2})?", text) for text in table["scenario"].unique()}
-    is_named = label.is_in([text for text, match in number.items() if not match])
-    if table.frame.select((is_named & is_failure).any() | is_named.all()).item():
+    number = {text: _NUMBER.fullmatch(unicodedata.normalize("NFKC", text)) for text in table["scenario"].unique()}
+    names = [text for text, match in number.items() if not match]
+    is_named = label.is_in(names)
+    only_placeholders = all(text.lower() in PLACEHOLDERS for text in names)
+    if table.frame.select(((is_named & is_failure).any() & (not only_placeholders)) | is_named.all()).item():
+        if len(names) < len(number):
+            cause = "is not a number, as other scenarios are. It counts as a scenario of its own in every mean."
+            table.warn(is_named, "scenario", cause)
         return table["scenario"].unique(maintain_order=True).to_list()
     # A note below the table would count as a scenario without failures, and lower every mean.
     table.refuse(is_named, "scenario", "is not a number, as the other scenarios are. Delete the row, or number it.")
@@ -160,6 +168,12 @@ def _damage(study: Study, table: Table, path: Ints) -> Reals:
         rows,
     )
     table.refuse(given.max() >= 1, "damage", "must be below 1. For damage that nothing repairs, give 0.999999.")
+    may_fail = (study.repairable & (study.success < 1))[study.spares].any()
+    if may_fail and rows.select((depth > 0).any() & given.max().is_null().all()).item():
+        table.findings.warnings.append(
+            f"{table.place}: no failure has a damage, so each counts as 0, and even a repair whose success is below 1 "
+            'succeeds. Give each part of the path a number from 0 to below 1, in the column "damage".'
+        )
     steps = range(len(study.paths.layers) - 1)
     columns = [given.get(step, null_on_oob=True).fill_null(0).alias(str(step)) for step in steps]
     return np.ascontiguousarray(table.frame.select(columns).to_numpy())
