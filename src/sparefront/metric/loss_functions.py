@@ -24,7 +24,10 @@ class Backorders(NamedTuple):
 
 
 def probability(mean: Reals, dispersion: Reals, count: Reals) -> Reals:
-    """P(X = n) = C(a + n - 1, n) (1 + d)^-a (d / (1 + d))^n, with a = m / d (Sherbrooke 2004, chapter 4)."""
+    """P(X = n) = C(a + n - 1, n) (1 + d)^-a (d / (1 + d))^n, with a = m / d (Sherbrooke 2004, chapter 4).
+
+    The variance-to-mean ratio is 1 + d. This is `scipy.stats.nbinom.pmf(n, m / d, 1 / (1 + d))`.
+    """
     shape, n = np.maximum(mean, 1e-300) / dispersion, np.maximum(count, 0)
     ways = -betaln(shape, n + 1) - np.log(shape + n)  # a difference of gammaln loses too many digits
     return np.exp(ways - shape * np.log1p(dispersion) + n * np.log(dispersion / (1 + dispersion))) * (count >= 0)
@@ -34,7 +37,7 @@ def factorial_moments(mean: Reals, dispersion: Reals, stock: Reals) -> Reals:
     """[4, ...] F0 = P(X >= s), F1 = E[B], F2 = E[B (B - 1)] and F3 = E[B (B - 1) (B - 2)], for s from -1.
 
     F1 and F2 / 2 are the first- and second-order loss functions. Summing (n + 1) P(n + 1) = (m + d n) P(n) / (1 + d)
-    over n >= s gives
+    over n >= s gives, the second line for k >= 1,
 
         F1 = (m - s) P(X > s) + (m + d s) P(X = s)
         F(k + 1) = (m + d k - s - k) F(k) + k (m + d (s + k - 1)) F(k - 1)

@@ -14,7 +14,7 @@ class Column:
     """Reading, range checks, the stored tables, cache keys and the manual all follow from this."""
 
     name: str
-    kind: Measure | Literal["id", "text", "date", "flag"]  # a measure is a number, and gives its unit
+    kind: Measure | Literal["id", "text", "date", "flag"]  # a measure is a number with a unit; "count" has none
     meaning: str
     # Other headers, separated by commas. One that ends in ? yields to a better one; one in ! must state its unit.
     # "a|b c" stands for "a c" and "b c", and "a| c" for "a c" and "c". Case, accents and punctuation do not count.
@@ -28,7 +28,8 @@ class Column:
     # "figures": it is stored, and an edit redoes what rests on it. "labels": it is stored and only shown.
     # "reading": it is turned into other columns or tables, and not stored.
     affects: Literal["figures", "labels", "reading"] = "figures"
-    # Format 1 ignored this name, so a near miss, or cells that mostly do not fit, get a warning and are not read.
+    # For a column added after the first release, whose header a study may already have for something else: a near
+    # miss, or cells that mostly do not fit, get a warning and are not read.
     lenient: bool = False
     # Headers of other systems and languages, best first, written like aliases. Such a column is read only if the
     # table has no better one and its cells fit, and the user is told.
