@@ -58,7 +58,7 @@ def try_limit(name, folder):
     tables = STUDIES[name]()
     study = Fleet(tables, SETTINGS).write(folder / name)
     level = pl.lit("1" if "repairs" in tables else "discard")
-    site = tables["sites"]["site"][0] if "sites" in tables else "base"
+    site = tables["sites"]["site"][0] if "sites" in tables else "BASE"
     target = limits.MOST_TARGET if name == "units" else 3
     tables["parts"].select("part", site=pl.lit(site), target=target, level=level).write_csv(folder / "plan.csv")
     return timed([*SPAREFRONT, "evaluate", study, "--plans", folder / "plan.csv"])
