@@ -1,4 +1,4 @@
-"""Plans between the corners of the convex hull, so that every budget has one of its own."""
+"""Plans between those of the convex hull, so that every budget has one of its own."""
 
 from itertools import pairwise
 
