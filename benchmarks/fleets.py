@@ -55,7 +55,7 @@ class Fleet(NamedTuple):
     @staticmethod
     def read(folder):
         tables = {file.stem: pl.read_csv(file, infer_schema=False) for file in folder.glob("*.csv")}
-        return Fleet(tables, (folder / "study.yaml").read_text())
+        return Fleet(tables, "".join(file.read_text() for file in folder.glob("study.yaml")))
 
     def write(self, folder):
         folder.mkdir(parents=True, exist_ok=True)

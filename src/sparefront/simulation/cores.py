@@ -10,7 +10,6 @@ from typing import TypeVar
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _WORKER = "sparefront-worker"
-_AHEAD = 8
 
 
 def available_cores() -> int:
@@ -25,18 +24,20 @@ def use_threads(threads: int) -> None:
     _threads = threads
 
 
-def in_threads(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
-    """The results in order, worked out on the chosen threads. Within such work it starts no more of them."""
+def in_threads(work: Callable[[_Item], _Result], items: Iterable[_Item], ahead: int = 8) -> Iterator[_Result]:
+    """The results in order, worked out on the chosen threads. Within such work it starts no more of them.
+
+    Each thread gets at most `ahead` items ahead, so that large results cannot pile up behind a slow one.
+    """
     items = list(items)
     if _threads == 1 or len(items) < 2 or current_thread().name.startswith(_WORKER):
         yield from map(work, items)
         return
     with ThreadPoolExecutor(_threads, _WORKER) as pool:
-        # Few are started ahead, so that large results cannot pile up behind a slow one.
         started: deque[Future[_Result]] = deque()
         for item in items:
             started.append(pool.submit(work, item))
-            if len(started) > _AHEAD * _threads:
+            if len(started) > ahead * _threads:
                 yield started.popleft().result()
         while started:
             yield started.popleft().result()

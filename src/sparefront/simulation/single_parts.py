@@ -54,7 +54,8 @@ def single_part_breakdowns(
     scenarios = scenario_count(study, purpose)
     values = len(TALLIES) * max(math.prod(axis_lengths(study, scenarios, by[1:])) for by in with_part)
     policies = np.array([len(first) for first, _ in distinct.values()], int)
-    return in_threads(simulate, _groups(spares, policies, values, study.expected_removals[spares] * scenarios))
+    groups = _groups(spares, policies, values, study.expected_removals[spares] * scenarios)
+    return in_threads(simulate, groups, ahead=1)
 
 
 def _first_hour_that_counts(study: Study, plans: Plans) -> Ints:
