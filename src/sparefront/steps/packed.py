@@ -9,7 +9,7 @@ import polars as pl
 from sparefront.model.plans import Plans
 from sparefront.tables.store import read_table, write_pieces
 
-_CELLS_AT_ONCE = 2_000_000
+_CELLS_AT_ONCE = 250_000
 _ARRAYS = ("target", "reorder", "level", "supplier")
 
 
