@@ -50,7 +50,7 @@ OUTPUTS = {
 
 # By rule, what it writes only for some studies.
 OPTIONAL = {
-    "validate_front": _tables("purchase_front", "base_front", "base_availability"),
+    "validate_front": _tables("purchase_front", "base_front"),
     "assess_plans": _analyses("policies", "shops", "loans_by_lane", "cannibalisations_by_part", "surge"),
     "figures": _figures("purchase_front", "cost_by_year", "backtest"),
 }

@@ -11,6 +11,7 @@ from sparefront.model.study import Study
 from sparefront.model.units import Ints
 from sparefront.search.families.batched import batched_fronts
 from sparefront.search.families.designs import Design, designs_of
+from sparefront.search.families.effort import effort_of
 from sparefront.search.families.family import family_front, needs_simulation
 from sparefront.search.families.formulas import purchase_candidates
 from sparefront.search.families.fronts import FamilyFront, fronts_in, fronts_table
@@ -110,7 +111,7 @@ def _kind_for_one_part(study: Study, count: int) -> Kind:
         return "coarse" if len(study.families) > MANY_FAMILIES else "fine"
     # VARI-METRIC assumes a steady state, so simulation has more to correct where the warm-up may be short.
     most = MANY_FAMILIES if study.settings.warmup_days == "auto" else _TOO_MANY_TO_SIMULATE
-    return "batched" if count > most and study.settings.families.effort != "thorough" else "family"
+    return "batched" if count > most and not effort_of(study).always_simulates else "family"
 
 
 def has_exact_parts(study: Study) -> bool:
