@@ -9,6 +9,7 @@ dependencies:
   - pip:
       - jax>=0.10.2,!=0.11.*,<0.13
       - jinja2>=3.1
+      - llvmlite>=0.44
       - matplotlib>=3.9
       - ml_dtypes<0.6; python_version < '3.12'
       - moocore>=0.3

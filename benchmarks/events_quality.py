@@ -20,7 +20,6 @@ from sparefront.model.operations import POLICIES
 from sparefront.search.dominance import front_of
 from sparefront.search.families import choose_designs, combine_families, family_tasks
 from sparefront.search.operations.steering import steer, without_operations
-from sparefront.simulation.kernel_cache import kernel_cache
 from sparefront.steps.families import task_results
 from sparefront.steps.job import Job
 from sparefront.tables.loading import load_study
@@ -39,7 +38,7 @@ def front_without_operations(study):
     plain = without_operations(study)
     designs = choose_designs(steady(plain))
     with tempfile.TemporaryDirectory() as scratch:
-        results = task_results(Job(Path(scratch), kernels=kernel_cache()), family_tasks(plain, designs))
+        results = task_results(Job(Path(scratch)), family_tasks(plain, designs))
     return combine_families(plain, designs, results)
 
 

@@ -22,9 +22,9 @@ from sparefront.analysis.validation import figures_frame
 from sparefront.model.investment import outlay
 from sparefront.model.plans import Plans
 from sparefront.model.units import HOURS_A_YEAR
+from sparefront.native.cache import kernel_cache
 from sparefront.simulation.by_family import family_tallies
 from sparefront.simulation.device import use_device
-from sparefront.simulation.kernel_cache import kernel_cache
 from sparefront.tables.plans import read_plans
 from sparefront.tables.store import read_study, read_table, scan_table
 

@@ -27,7 +27,7 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session", autouse=True)
 def device():
     from sparefront.simulation.device import use_device
-    from sparefront.simulation.kernel_cache import kernel_cache
+    from sparefront.native.cache import kernel_cache
 
     use_device("cpu", threads=1, cache=kernel_cache())
 

@@ -11,7 +11,7 @@ from sparefront import InputError
 from sparefront.runner.devices import choose_device
 from sparefront.runner.launch import understood
 from sparefront.runner.studies import listed_studies
-from sparefront.simulation.kernel_cache import kernel_cache
+from sparefront.native.cache import kernel_cache
 
 # There is no GPU to test on, so this pretends that there is one, and notes when each job has it.
 PRETENDED_GPU = """

@@ -49,6 +49,8 @@ rule scenarios:
     log:
         f"{RESULTS}/{LOGS}/scenarios.log",
     localrule: True
+    # It is short, and fits beside the start of a search, which takes all the cores before it can use them.
+    threads: lambda wildcards: int((cores() or 1) == 1)
     resources:
         mem_mb=memory,
         runtime=minutes(5),

@@ -37,11 +37,10 @@ rule assess_plans:
     resources:
         mem_mb=memory,
         runtime=minutes(60),
-        gpu=gpus,
     conda:
         ENVIRONMENT
     shell:
-        steps("reporting.assess_plans", "reporting.explain_levels", gpu=True)
+        steps("reporting.assess_plans", "reporting.explain_levels")
 
 
 rule unit_changes:
@@ -59,11 +58,10 @@ rule unit_changes:
     resources:
         mem_mb=memory,
         runtime=minutes(60),
-        gpu=gpus,
     conda:
         ENVIRONMENT
     shell:
-        steps("reporting.try_unit_changes", gpu=True)
+        steps("reporting.try_unit_changes")
 
 
 rule figures:
@@ -76,7 +74,7 @@ rule figures:
         job=params_of("figures"),
     log:
         f"{RESULTS}/{LOGS}/figures.log",
-    priority: 1
+    priority: 2
     resources:
         mem_mb=memory,
         runtime=minutes(10),

@@ -79,7 +79,6 @@ rule validate_front:
     resources:
         mem_mb=memory,
         runtime=minutes(90),
-        gpu=gpus,
     conda:
         ENVIRONMENT
     shell:
@@ -88,5 +87,4 @@ rule validate_front:
             "merging.validate_front",
             "comparing.compare_runs",
             "reporting.find_drivers",
-            gpu=True,
         )

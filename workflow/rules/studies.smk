@@ -13,10 +13,11 @@ from snakemake.exceptions import WorkflowError
 
 from sparefront.errors import InputError
 from sparefront.runner import folder
-from sparefront.runner.job import ALLOCATOR, SNAKEMAKE_PID
+from sparefront.runner.job import ALLOCATOR, SNAKEMAKE_PID, WORKERS
 from sparefront.runner.lock import locked
 from sparefront.runner.news import NEWS, REFUSAL
 from sparefront.runner.request import Request, Work
+from sparefront.runner.workers import Workers
 from sparefront.steps.outputs import PRIVATE, PROVENANCE
 
 
@@ -44,7 +45,9 @@ def results_folder(study):
 
 
 os.environ.update({**ALLOCATOR, **os.environ, SNAKEMAKE_PID: str(os.getpid())})
-LOCKS = ExitStack()  # held until this process ends
+if workflow.remote_exec:  # a cluster's job stays on the node that it was given
+    os.environ.pop(WORKERS, None)
+HELD = ExitStack()  # until this process ends
 
 # `sparefront run` checks its one study itself, and starts Snakemake in a folder within the results.
 LAUNCHED = Path.cwd().name == PRIVATE
@@ -79,10 +82,16 @@ def claim_folders():
     with refusals():
         for study, request in REQUESTS.items():
             if not LAUNCHED:
-                LOCKS.enter_context(locked(results_folder(study)))
+                HELD.enter_context(locked(results_folder(study)))
                 folder.guard(results_folder(study), request.work)
                 print(*(f"{NEWS}{study}: {line}" for line in OPENING_LINES[study]), sep="\n", file=sys.stderr)
             folder.refuse_open_files(results_folder(study), request.work.outputs(optional=True))
+
+
+def start_workers():
+    """`sparefront run` has started its own."""
+    if not LAUNCHED and cores():
+        os.environ.update(HELD.enter_context(Workers(cores())).variables)
 
 
 def summarise():

@@ -1,7 +1,6 @@
 """How plans fare beyond the mean: in a bad year, over the horizon, and if the failure rates are wrong."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -54,6 +53,6 @@ def _under_other_rates(study: Study, names: Sequence[str], plans: Plans) -> pl.D
     """plan, failure_scale and the figures, with every rate of the study multiplied by each scale."""
     bought, frames = outlay(study, plans), []
     for scale in FAILURE_SCALES:
-        figures = family_tallies(replace(study, rate=study.rate * scale), plans, "validation").figures(study, bought)
+        figures = family_tallies(study, plans, "validation", failure_scale=scale).figures(study, bought)
         frames.append(pl.DataFrame({"plan": names, "failure_scale": scale, **figures}, nan_to_null=True))
     return pl.concat(frames).sort(pl.col("plan").cast(pl.Enum(names)), "failure_scale")

@@ -69,15 +69,11 @@ def _in_full(study: Study, plans: Plans, best: list[Changes], holders: csr_array
 
 
 def _evaluate(study: Study, plans: Plans, changes: Sequence[Changes], by: Sequence[Axis]) -> list[Tallies]:
-    """For each plan, the tallies [slot, part, ...]. Without operations, unchanged families have no failures."""
+    """For each plan, the tallies [slot, part, ...]. Those of unchanged families may be left out."""
     changed = np.zeros(len(study.parts), bool)
     changed[np.concatenate([own.part for own in changes])] = True
-    fails = np.zeros_like(changed)
-    for family in study.families:
-        fails[family] = changed[family].any()
     packed = [trials.slot_plans(plans[[plan]], own) for plan, own in enumerate(changes)]
-    quiet = study if study.operations else replace(study, rate=study.rate * fails[study.paths.part, None])
-    values = family_tallies(quiet, Plans.concatenate(packed), "validation", by).values
+    values = family_tallies(study, Plans.concatenate(packed), "validation", by, wanted=changed).values
     return [Tallies(own) for own in np.split(values, np.cumsum([len(batch) for batch in packed])[:-1], axis=1)]
 
 

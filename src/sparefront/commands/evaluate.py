@@ -6,10 +6,11 @@ from pathlib import Path
 
 import polars as pl
 
+from sparefront.analysis.validation import figures_frame
 from sparefront.errors import InputError
 from sparefront.model.study import Study
 from sparefront.runner.devices import device_line, simulator_line
-from sparefront.simulation.kernel_cache import kernel_cache
+from sparefront.simulation.choice import evaluator_for, take_device
 from sparefront.tables.checks.money import warn_of_small_orders
 from sparefront.tables.checks.operations import warn_of_overloads
 from sparefront.tables.failures import read_failures
@@ -22,11 +23,8 @@ Source = str | Path | pl.DataFrame
 def evaluate(path: Path, plans: Path, failures: Path | None, validation: bool, overrides: Sequence[str]) -> None:
     study = load_study(path, overrides)
     print(window_line(study), simulator_line(study), sep="\n", file=sys.stderr)
+    print(device_line(study, take_device(study.settings.device)), file=sys.stderr)
     figures = figures_of(study, plans, failures, validation)
-
-    from sparefront.simulation.device import hardware
-
-    print(device_line(study, "gpu" if hardware().is_gpu else "cpu"), file=sys.stderr)
     sys.stdout.buffer.write(figures.write_csv().encode())
 
 
@@ -37,13 +35,7 @@ def figures_of(study: Study, plans: Source, failures: Source | None, validation:
     warn_of_small_orders(study, names, checked)
     warn_of_overloads(study, names, checked)
     log = None if failures is None else read_failures(study, failures)
-
-    # JAX takes a second to load, and bad input need not wait for it.
-    from sparefront.analysis.validation import figures_frame
-    from sparefront.simulation.choice import evaluator_for
-    from sparefront.simulation.device import use_device
-
-    use_device(study.settings.device, cache=kernel_cache())
+    take_device(study.settings.device)
     if log is None:
         return figures_frame(study, names, checked, "validation" if validation else "search")
     return pl.DataFrame({"plan": names, **evaluator_for(study, log).figures(checked)}).fill_nan(None)

@@ -64,11 +64,8 @@ def _of_plan(found: Findings, names: list[str]) -> tuple[list[str], list[Sheet]]
     from sparefront.analysis.surge import surge_tables
     from sparefront.analysis.unit_changes import unit_changes
     from sparefront.analysis.validation import validate
-    from sparefront.simulation.device import use_device
-    from sparefront.simulation.kernel_cache import kernel_cache
 
     study, both = found.study, found.plans(names)
-    use_device(study.settings.device, cache=kernel_cache())
     print(f"Evaluating on {study.settings.validation_scenarios:,} validation scenarios.", file=sys.stderr)
     warn_of_overloads(study, names, both)
     validated = validate(study, names, both)

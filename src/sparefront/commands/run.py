@@ -1,5 +1,6 @@
 """`sparefront run` and `sparefront backtest`"""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -14,7 +15,8 @@ def run(
     options: Sequence[str],
     backtest_from: str | None = None,
 ) -> None:
-    with waiting_snakemake() as snakemake:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin while the others load
+    with waiting_snakemake(cores) as waiting:
         # Only now, so that Snakemake loads meanwhile.
         from sparefront.runner.checked import before_date, load
         from sparefront.runner.launch import results_folder, run_workflow
@@ -22,6 +24,6 @@ def run(
 
         results = results_folder(path, out, "" if backtest_from is None else "-backtest")
         study = load(path, overrides) if backtest_from is None else before_date(path, backtest_from, overrides)
-        made = run_workflow(snakemake, study, results, cores, options)
+        made = run_workflow(waiting, study, results, cores, options)
     if "front.parquet" in made:
         print_summary(results, stderr=bool(options))  # with options such as --dag, standard output is Snakemake's

@@ -56,8 +56,16 @@ class Plans:
 def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
     """The first of each set of equal rows, in order, and for each row the place of its equal among those."""
     seen: dict[bytes, int] = {}
-    place = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows], int)
-    return np.unique(place, return_index=True)[1], place
+    place = np.array([seen.setdefault(key, len(seen)) for key in row_keys(np.ascontiguousarray(rows))], int)
+    return np.flatnonzero(np.diff(np.maximum.accumulate(place), prepend=-1)), place
+
+
+def row_keys(rows: Ints) -> list[bytes]:
+    """Each row as a key for a dict. A row's values must lie side by side in memory."""
+    if not rows.size:
+        return [b""] * len(rows)
+    keys: list[bytes] = rows.view(f"V{rows.shape[1] * rows.itemsize}")[:, 0].tolist()
+    return keys
 
 
 def policy_groups(study: Study) -> Ints:

@@ -234,12 +234,19 @@ class Study:
         """
         skipped = {"settings", "tables", "fleet_size"}
         own = [getattr(self, field.name) for field in fields(self) if field.name not in skipped]
-        text = json.dumps([own, self.settings.of_the_model(), more], default=_encode, sort_keys=True)
-        return hashlib.sha256(text.encode()).hexdigest()[:32]
+        return digest_of(own, self.settings.of_the_model(), more)
 
 
-def _encode(value: Any) -> object:
-    if is_dataclass(value):
-        return [getattr(value, field.name) for field in fields(value)]
-    array = np.ascontiguousarray(value, float) + 0.0  # turns -0.0 into 0.0
-    return [array.shape, hashlib.sha256(array.tobytes()).hexdigest()]
+def digest_of(*values: object) -> str:
+    """A hash of JSON values, arrays and dataclasses of them. The type of an array's numbers does not show."""
+    content = hashlib.sha256()
+
+    def encoded(value: Any) -> object:
+        if is_dataclass(value):
+            return [getattr(value, field.name) for field in fields(value)]
+        array = np.add(value, 0.0, dtype=float, order="C")  # turns -0.0 into 0.0
+        content.update(array)
+        return {"array": array.shape}
+
+    content.update(json.dumps(values, default=encoded, sort_keys=True).encode())
+    return content.hexdigest()[:32]

@@ -33,7 +33,7 @@ def device_line(study: "Study", device: str) -> str:
 def simulator_line(study: "Study") -> str:
     """The sentence with which a command says which simulator it took, and why."""
     if study.operations is None:
-        return "Simulator: batched (JAX), since nothing in the study needs the simulator of events."
+        return "Simulator: batched (JAX) for populations and otherwise incremental, since nothing needs that of events."
     if study.policies:
         return f"Simulator: events, on the CPU, since the study has {', '.join(study.policies)}."
     return "Simulator: events, on the CPU, since the setting simulator asks for it."

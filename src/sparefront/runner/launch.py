@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import subprocess
 import sys
 from collections.abc import Sequence
 from contextlib import ExitStack, redirect_stderr
@@ -20,8 +19,9 @@ from sparefront.runner.lock import locked
 from sparefront.runner.progress import weights
 from sparefront.runner.receipts import read_receipts
 from sparefront.runner.request import Request
-from sparefront.runner.snakemake_process import run_snakemake
+from sparefront.runner.snakemake_process import Waiting, run_snakemake
 from sparefront.runner.studies import refuse_study_in_results, study_name
+from sparefront.runner.workers import REPORTING
 from sparefront.simulation.cores import available_cores
 from sparefront.steps.outputs import PRIVATE
 from sparefront.tables.atomic import write_bytes
@@ -49,9 +49,7 @@ def results_folder(study: Study | str | Path, out: str | Path | None, ending: st
     return results
 
 
-def run_workflow(
-    snakemake: "subprocess.Popen[str]", study: Study, results: Path, cores: int | None, options: Sequence[str]
-) -> set[str]:
+def run_workflow(waiting: Waiting, study: Study, results: Path, cores: int | None, options: Sequence[str]) -> set[str]:
     """Returns the files that are now up to date. Options such as --dry-run may leave some stale or unmade."""
     if cores is not None and cores < 1:
         raise InputError(f"cores: {cores} is too few. Give 1 or more.")
@@ -81,7 +79,9 @@ def run_workflow(
         print(*opening, *_reused_line(request), sep="\n", file=sys.stderr)
         for leftovers in ("log", "incomplete"):
             shutil.rmtree(results / PRIVATE / ".snakemake" / leftovers, ignore_errors=True)
-        run_snakemake(snakemake, [*arguments, *_OPTIONS, *options], bool(options), weights(request))
+        if not cluster and len(request.reused) < len(request.work.jobs()):
+            waiting.workers.warm_up(REPORTING)
+        run_snakemake(waiting.snakemake, [*arguments, *_OPTIONS, *options], bool(options), weights(request))
         keys = request.work.jobs()
         fresh = (receipt for receipt in read_receipts(results) if receipt.key == keys.get(receipt.job))
         return {name for receipt in fresh for name in receipt.files if (results / name).exists()}

@@ -1,10 +1,8 @@
 """One run at a time in a results folder, in such a way that a kill never leaves the folder locked."""
 
-import errno
 import json
 import os
 import socket
-import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -15,8 +13,8 @@ import psutil
 
 from sparefront.errors import InputError
 from sparefront.steps.outputs import PRIVATE
+from sparefront.tables.atomic import try_to_lock
 
-_HELD = (errno.EAGAIN, errno.EACCES)
 _HEARTBEAT_SECONDS, _SILENT_SECONDS = 5, 60
 
 
@@ -26,26 +24,16 @@ def locked(results: Path) -> Iterator[None]:
     (results / PRIVATE).mkdir(parents=True, exist_ok=True)
     with (results / PRIVATE / "lock").open("ab") as file:
         try:
-            _lock(file.fileno())
-        except OSError as error:
-            if error.errno in _HELD:
-                raise _in_use(results) from None
+            is_ours = try_to_lock(file.fileno())
+        except OSError:
+            pass
         else:
+            if not is_ours:
+                raise _in_use(results)
             yield
             return
     with _marked(results):
         yield
-
-
-def _lock(descriptor: int) -> None:
-    if sys.platform == "win32":
-        import msvcrt
-
-        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-    else:
-        import fcntl
-
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 @contextmanager

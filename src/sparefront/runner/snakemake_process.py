@@ -10,30 +10,44 @@ import os
 import signal
 import subprocess
 import sys
-import threading
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from typing import NamedTuple
 
 from sparefront.errors import NO_ROOM, InputError, RunError, is_full_disk
+from sparefront.lifeline import lines_from_parent
 from sparefront.runner.news import FAILURE, REFUSAL
+from sparefront.runner.workers import SEARCHING, Workers
+from sparefront.simulation.cores import available_cores
 
 _LINES_KEPT = 30
 _SECONDS_TO_CANCEL = 30
 
 
+class Waiting(NamedTuple):
+    """The processes that load while the study is being read."""
+
+    snakemake: "subprocess.Popen[str]"
+    workers: Workers
+
+
 @contextmanager
-def waiting_snakemake() -> Iterator["subprocess.Popen[str]"]:
-    with subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__],
-        env=os.environ | {"PYTHONIOENCODING": "utf-8"},
-        stdin=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        encoding="utf-8",
-        errors="replace",
-    ) as process:
+def waiting_snakemake(cores: int | None = None) -> Iterator[Waiting]:
+    with (
+        Workers(cores or available_cores()) as workers,
+        subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            env=os.environ | workers.variables | {"PYTHONIOENCODING": "utf-8"},
+            stdin=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            encoding="utf-8",
+            errors="replace",
+        ) as process,
+    ):
         try:
-            yield process
+            workers.warm_up(SEARCHING)
+            yield Waiting(process, workers)
         finally:
             process.kill()
 
@@ -81,19 +95,17 @@ def _relay(lines: Iterable[str], verbose: bool, weights: Mapping[str, float]) ->
 
 
 def _main() -> None:
-    # The jobs must not inherit the pipe: on Windows, a read that waits on it would block them.
-    pipe = os.fdopen(os.dup(0), encoding="utf-8")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    lines = lines_from_parent()
     gc.set_threshold(200_000)
     from snakemake.cli import main
 
-    def end_with_parent() -> None:
-        os.read(pipe.fileno(), 1)
-        os._exit(1)
-
-    if arguments := pipe.readline():
-        threading.Thread(target=end_with_parent, daemon=True).start()
-        main(json.loads(arguments))
+    try:
+        main(json.loads(lines.get()))
+    except SystemExit as stop:
+        if not stop.code:
+            sys.stdout.flush()
+            os._exit(0)  # unloading Snakemake would take a quarter of a second
+        raise
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ class FamilyObjectives:
         self.plans_at_once = max(1, _CELLS_AT_ONCE // (len(study.parts) * len(study.sites) * 32)) * 32
         sizes = [len(family) for family in self.families]
         self._by_family, self._first = np.concatenate(self.families), np.cumsum([0, *sizes[:-1]])
-        self._evaluator = evaluator_for(study, failures, () if study.families_meet else ("family",), few_plans=True)
+        self._evaluator = evaluator_for(study, failures, () if study.families_meet else ("family",), population=True)
 
     def __call__(self, plans: Plans) -> Reals:
         """[plan, family, objective]: cost = running costs + capital_charge x (purchase - drawdown), and downtime.

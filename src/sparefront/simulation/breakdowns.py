@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -15,8 +15,10 @@ from sparefront.model.investment import drawdown, total_targets
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, Ints, Reals
-from sparefront.simulation.batched.tiles import Block
 from sparefront.simulation.grouping import Grouping, Outputs
+
+if TYPE_CHECKING:
+    from sparefront.simulation.batched.tiles import Block
 
 Axis = Literal["scenario", "fold", "period", "part", "family", "base", "equipment"]
 
@@ -72,16 +74,21 @@ class Breakdown:
         self.study, self.failures, self.by = study, failures, tuple(by)
         self.shape = axis_lengths(study, failures.scenarios, self.by)
         self.scenario_groups = failures.scenarios if "scenario" in by else FOLDS if "fold" in by else 1
-        self._edges = study.warmup_hours + (period_edges(study) if "period" in by else period_edges(study)[[0, -1]])
-        periods = np.arange(len(self._edges) - 1)
-        self._windows = list(pairwise(self._edges.tolist()))
+        self.edges = study.warmup_hours + (period_edges(study) if "period" in by else period_edges(study)[[0, -1]])
+        periods = np.arange(len(self.edges) - 1)
+        self._windows = list(pairwise(self.edges.tolist()))
         self._window_offsets = self._group(len(periods), period=periods)
 
     def zeros(self, plans: int) -> Reals:
         """Totals [tally, group, plan]."""
         return np.zeros((len(TALLIES), math.prod(self.shape), plans))
 
-    def block_groups(self, block: Block) -> BlockGroups:
+    @property
+    def demands(self) -> Reals:
+        """[group] the total of those in the window."""
+        return self._same_for_all_plans[_DEMANDS]
+
+    def block_groups(self, block: "Block") -> BlockGroups:
         group, weights = self._of_failures(block.lru_failure)
         demands = Grouping.of(group)
         fills = Grouping.of(group + self._period_offsets(block.lru_hour)) if "period" in self.by else demands
@@ -142,7 +149,7 @@ class Breakdown:
         return paths.part[paths.steps[np.arange(len(paths)), paths.depth.clip(max=1)]]
 
     def _period_offsets(self, hour: Ints) -> Ints:
-        return self._window_offsets[np.searchsorted(self._edges[1:-1], hour, side="right")]
+        return self._window_offsets[np.searchsorted(self.edges[1:-1], hour, side="right")]
 
     @cached_property
     def _same_for_all_plans(self) -> dict[int, Reals]:

@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Literal
 
 import polars as pl
 
 from sparefront.demand.steady import steady
 from sparefront.search.families import FamilyTask, choose_designs, combine_families, family_tasks, search_family
 from sparefront.search.operations.steering import steer, without_operations
+from sparefront.simulation.choice import take_device
 from sparefront.simulation.cores import use_threads
-from sparefront.steps.job import Job, use_hardware
+from sparefront.steps.job import Job
 from sparefront.steps.packed import write_packed
 from sparefront.steps.processes import in_processes
 
 _DOMINANT_SHARE = 0.75  # of the work: the other tasks would end long before this one, so it gets every thread
+_FEW_TASKS, _SECONDS_ALONE = 40, 1.0  # so few may be done before a helper has loaded, so none starts at once
 _DESIGNS_SHARE, _SEARCHES_SHARE = 0.2, 0.75  # of the job's time, for the progress bar
 
 
@@ -60,9 +63,14 @@ def _searched(job: Job, tasks: list[FamilyTask]) -> Iterator[tuple[FamilyTask, p
         return iter(())
     alone = job.device == "gpu" or tasks[0].weight > _DOMINANT_SHARE * sum(task.weight for task in tasks)
     processes = 1 if alone else min(job.threads, len(tasks))
-    device = job.device if any(task.simulates for task in tasks) else None
-    prepare = partial(use_hardware, device, job.threads // processes, job.kernels)
-    return in_processes(search_family, tasks, processes, prepare)
+    device = job.device if job.device and any(task.simulates for task in tasks) else "cpu"
+    prepare = partial(_use_hardware, device, job.threads // processes)
+    return in_processes(search_family, tasks, processes, prepare, 0 if len(tasks) > _FEW_TASKS else _SECONDS_ALONE)
+
+
+def _use_hardware(device: Literal["cpu", "gpu"], threads: int) -> None:
+    use_threads(threads)
+    take_device(device, threads)
 
 
 def _count_families(tasks: list[FamilyTask]) -> int:

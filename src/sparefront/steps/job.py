@@ -9,7 +9,7 @@ from typing import Literal
 import polars as pl
 
 from sparefront.model.study import Study
-from sparefront.simulation.cores import use_threads
+from sparefront.native.cache import kernel_cache
 from sparefront.tables.saved import Store
 from sparefront.tables.store import read_study, read_table, write_table
 
@@ -23,7 +23,6 @@ class Job:
     run: int = 0  # which run of the paper's method, from 1
     threads: int = 1
     device: Literal["cpu", "gpu"] | None = None  # None leaves the process's device as it is
-    kernels: Path | None = None  # the folder of compiled kernels
     store: Store = field(default_factory=Store)  # what this job saved when it last ran; `saved` uses it too
     tell: Callable[[str], None] = print
     tell_share: Callable[[float], None] = lambda share: None
@@ -43,8 +42,11 @@ class Job:
         write_table(table, self.results / name)
 
     def use_device(self) -> None:
-        """Call this before evaluating plans. It loads JAX."""
-        use_hardware(self.device, self.threads, self.kernels)
+        """Call this before evaluating a population. It loads JAX."""
+        if self.device:
+            from sparefront.simulation.device import use_device
+
+            use_device(self.device, self.threads, kernel_cache())
 
     def say(self, news: str) -> None:
         """A line for the user."""
@@ -57,11 +59,3 @@ class Job:
             self.tell_share(share)
         if time.monotonic() - self._last_news > _PROGRESS_SECONDS:
             self.say(news)
-
-
-def use_hardware(device: Literal["cpu", "gpu"] | None, threads: int, kernels: Path | None) -> None:
-    use_threads(threads)
-    if device:
-        from sparefront.simulation.device import use_device
-
-        use_device(device, threads, kernels)

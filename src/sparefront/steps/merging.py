@@ -38,7 +38,6 @@ _OBJECTIVES = ("cost", "downtime")
 def merge_fronts(job: Job) -> None:
     """Each run's front, each method's merged front, and the candidates: the plans that go on to validation."""
     study = job.study()
-    job.use_device()
     job.say("Merging the fronts.")
     runs, merged, named, chosen = [], [], [], []
     for method in sorted(set(study.settings.methods)):
@@ -67,7 +66,6 @@ def merge_fronts(job: Job) -> None:
 def validate_front(job: Job) -> None:
     """The answer: the candidates that are on the Pareto front of the validation scenarios, and the other fronts."""
     study = job.study()
-    job.use_device()
     plans, named = read_packed(job.results / CANDIDATES)
     job.say(f"Evaluating {len(plans)} plans on {study.settings.validation_scenarios} fresh scenarios.")
     candidates = Validated(plans, validate(study, named["plan"].to_list(), plans))

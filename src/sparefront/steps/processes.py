@@ -15,12 +15,17 @@ _Result = TypeVar("_Result")
 
 
 def in_processes(
-    work: Callable[[_Item], _Result], items: Sequence[_Item], processes: int, prepare: Callable[[], None]
+    work: Callable[[_Item], _Result],
+    items: Sequence[_Item],
+    processes: int,
+    prepare: Callable[[], None],
+    delay: float = 0,
 ) -> Iterator[tuple[_Item, _Result]]:
     """Each item with its result, as they finish. Items are started in their order, so put the largest first.
 
     This process works too, and a helper takes items only once it has called `prepare`, so a little work never waits
-    for one. What a helper fails at is done again here, where an error can be raised. All arguments must pickle.
+    for one. Helpers start after `delay` seconds. What one fails at is done again here, where an error can be raised.
+    All arguments must pickle.
     """
     waiting = deque(items)
     finished: SimpleQueue[tuple[_Item, list[_Result]]] = SimpleQueue()
@@ -38,13 +43,18 @@ def in_processes(
 
     context = multiprocessing.get_context("spawn")  # JAX and Polars do not survive a fork
     helpers: list[BaseProcess] = []
-    try:
-        for _ in range(min(processes, len(items)) - 1):
+
+    def start_helpers() -> None:
+        for _ in range(min(processes - 1, len(waiting))):
             ours, theirs = context.Pipe()
-            helpers.append(context.Process(target=_help, args=(theirs, work, prepare), daemon=True))
-            helpers[-1].start()
+            helper = context.Process(target=_help, args=(theirs, work, prepare), daemon=True)
+            helper.start()
+            helpers.append(helper)
             theirs.close()
             threading.Thread(target=feed, args=(ours,), daemon=True).start()
+
+    (timer := threading.Timer(delay, start_helpers)).start()
+    try:
         prepare()
         for _ in items:
             try:
@@ -53,6 +63,8 @@ def in_processes(
                 item, result = finished.get()
             yield item, result[0] if result else work(item)
     finally:
+        timer.cancel()
+        timer.join()
         for helper in helpers:
             helper.kill()
             helper.join()

@@ -1,4 +1,4 @@
-"""The steps that turn the front into a decision. Each imports only what it needs: JAX and Matplotlib load slowly."""
+"""The steps that turn the front into a decision. Each imports only what it needs: Matplotlib loads slowly."""
 
 from collections.abc import Callable, Mapping
 
@@ -37,9 +37,10 @@ def find_drivers(job: Job) -> None:
 
 def backtest(job: Job) -> None:
     from sparefront.analysis.backtest import backtest_tables
+    from sparefront.simulation.choice import take_device
 
     study, validated = job.study(), _on_the_front(job, job.read(VALIDATED))
-    job.use_device()
+    take_device(job.device or "cpu", job.threads)
     job.say(f"Replaying the history from {study.settings.history.backtest_from} against {len(validated)} plans.")
     tables = backtest_tables(study, validated, _plans_by_name(job)(validated["plan"].to_list()))
     job.write("backtest.parquet", tables.pop("backtest"))
@@ -86,7 +87,6 @@ def try_unit_changes(job: Job) -> None:
 def _examined(job: Job) -> tuple[Study, pl.DataFrame, Plans]:
     """The plans that get the costly analyses, and their rows of the validation."""
     study, validated = job.study(), _on_the_front(job, scan_table(job.results / VALIDATED).drop("by_part").collect())
-    job.use_device()
     load, marks = _plans_by_name(job), mark_plans(*_front_and_current(job, validated))
     names = examined_plans(study, validated["plan"].to_list(), marks["plan"].to_list(), load)
     return study, validated.filter(pl.col("plan").is_in(names)), load(names)

@@ -1,5 +1,6 @@
-"""Files that appear whole or not at all."""
+"""Files that appear whole or not at all, and locks on files."""
 
+import errno
 import hashlib
 import os
 import sys
@@ -47,3 +48,21 @@ def read_sealed(path: Path) -> bytes | None:
     """None if the file is missing or damaged."""
     sealed, size = path.read_bytes() if path.exists() else b"", hashlib.sha256().digest_size
     return sealed[size:] if sealed[:size] == hashlib.sha256(sealed[size:]).digest() else None
+
+
+def try_to_lock(descriptor: int) -> bool:
+    """False if another process holds the open file's lock. Raises OSError on a drive that has no locks."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        if error.errno in (errno.EAGAIN, errno.EACCES):
+            return False
+        raise
+    return True

@@ -8,16 +8,22 @@ import io
 import sqlite3
 import threading
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 from urllib.parse import quote
 
+import numpy as np
 import polars as pl
 
 from sparefront.model.units import Reals
 
+_Item = TypeVar("_Item")
+
 _MOST_VALUES = 5_000_000
+_FEW_VALUES = 1000  # not worth compressing
+_PLAIN = b"float64 "  # starts values that are not compressed
 # A crash of the machine may lose values, which only costs time. So nothing waits for the disk.
 _SETUP = """
     PRAGMA auto_vacuum = FULL;
@@ -35,6 +41,9 @@ class Store:
         self._used: set[str] = set()
         self._lock = threading.Lock()
 
+    def has(self, key: str) -> bool:
+        return bool(self._execute("SELECT 1 FROM saved WHERE key = ?", self.version + key))
+
     def get(self, key: str) -> bytes | None:
         self._used.add(self.version + key)
         rows = self._execute("SELECT checksum, value FROM saved WHERE key = ?", self.version + key)
@@ -49,6 +58,19 @@ class Store:
 
     def put_table(self, key: str, table: pl.DataFrame) -> None:
         self.put(key, table.write_ipc(None, compression="zstd").getvalue())
+
+    def get_values(self, key: str) -> Reals | None:
+        if (value := self.get(key)) is None:
+            return None
+        if value.startswith(_PLAIN):
+            return np.frombuffer(value, "<f8", offset=len(_PLAIN))
+        return pl.read_ipc(io.BytesIO(value))["value"].to_numpy()
+
+    def put_values(self, key: str, values: Reals) -> None:
+        if len(values) <= _FEW_VALUES:
+            self.put(key, _PLAIN + values.astype("<f8").tobytes())
+        else:
+            self.put_table(key, pl.DataFrame({"value": values}))
 
     def drop_unused(self) -> None:
         if self._path and self._path.exists():
@@ -95,15 +117,24 @@ def saving_in(path: Path, version: str) -> Iterator[Store]:
         _open.pop().close()
 
 
-def saved(key: Callable[[str], str], work: Callable[[], Reals], most_values: float = _MOST_VALUES) -> Reals:
+def saved(key: Callable[[str], str], work: Callable[[], Reals]) -> Reals:
     """What `work` gives, flattened. `key` hashes all that it depends on, together with the store's version."""
-    if not _open or not most_values:
-        return work().ravel()
-    store = _open[-1]
-    name = key(store.version)
-    if (table := store.get_table(name)) is not None:
-        return table["value"].to_numpy()
-    values = work().ravel()
-    if len(values) <= min(most_values, _MOST_VALUES):
-        store.put_table(name, pl.DataFrame({"value": values}))
-    return values
+    return next(all_saved([work], [key(_open[-1].version) if _open else ""], lambda works: (own() for own in works)))
+
+
+def all_saved(
+    items: Sequence[_Item], keys: Sequence[str], work: Callable[[list[_Item]], Iterator[Reals]]
+) -> Iterator[Reals]:
+    """Each item's values, flattened. `work` gives those of the items that are not saved, in order.
+
+    A key is a hash of all that the values depend on. Those with an empty key are never saved.
+    """
+    store = _open[-1] if _open else Store()
+    is_saved = [bool(key) and store.has(key) for key in keys]
+    missing = work([item for item, own in zip(items, is_saved, strict=True) if not own])
+    for item, key, was_saved in zip(items, keys, is_saved, strict=True):
+        if not was_saved or (values := store.get_values(key)) is None:
+            values = next(work([item]) if was_saved else missing).ravel()
+            if key and _open and len(values) <= _MOST_VALUES:
+                store.put_values(key, values)
+        yield values

@@ -1,12 +1,22 @@
 """The figures, each as PNG and SVG."""
 
+import io
 from pathlib import Path
 
 from sparefront.analysis.findings import Findings
 from sparefront.analysis.marks import BALANCED
 from sparefront.report.figures import front, plan, searches
-from sparefront.report.figures.style import house_style, save
+from sparefront.report.figures.style import house_style, new_figure, save
 from sparefront.report.sections import sections_of
+
+
+def warm_up() -> None:
+    """Loads the fonts and the code that a first figure would, for a process that has time to spare."""
+    with house_style():
+        figure = new_figure(1)
+        figure.subplots().set_title("Cost")
+        for form in ("png", "svg"):
+            figure.savefig(io.BytesIO(), format=form, dpi=20)
 
 
 def write_figures(found: Findings, folder: Path) -> None:

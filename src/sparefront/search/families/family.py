@@ -8,6 +8,7 @@ from sparefront.model.units import Ints
 from sparefront.search.families.effort import effort_of
 from sparefront.search.families.formulas import Candidates, hull_plans, with_plans_between
 from sparefront.search.families.prices import family_prices
+from sparefront.search.families.refinement import Refinement
 from sparefront.search.families.spacing import spaced
 
 _UNSETTLED_SHARE = 0.1  # of the horizon, in which the longest pipeline may still be filling
@@ -29,8 +30,6 @@ def family_front(study: Study, supplier: Ints, price_range: tuple[float, float],
     effort, metric = effort_of(study), Metric(study, supplier)
     prices = family_prices(study, effort.prices_a_decade, price_range)
     if simulates:
-        from sparefront.search.families.refinement import Refinement  # loads JAX, which the formulas do without
-
         found = Refinement(metric, prices).front()
     else:
         found = with_plans_between(metric, hull_plans(metric, prices, level_rounds=0))

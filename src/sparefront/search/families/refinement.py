@@ -18,12 +18,12 @@ from sparefront.search.families.effort import effort_of
 from sparefront.search.families.formulas import Candidates, formula_figures, hull_plans, plans_between
 from sparefront.search.families.neighbours import Neighbours
 from sparefront.search.families.noise import noise_of, scenario_count, trusted
-from sparefront.simulation.batched.layout import MANY_PLANS
 from sparefront.simulation.breakdowns import FOLDS
-from sparefront.simulation.evaluator import Evaluator
+from sparefront.simulation.choice import evaluator_for
 
 _DOUBT = 2.0  # standard errors within which simulation does not contradict the formulas
 _DOUBT_AMONG_MANY = 3.0  # the same for neighbours, of which a hundred are tried and the luckiest would win
+_PLANS_A_ROUND = 112  # that are simulated
 _SCREENED = 400_000  # plans x parts x sites that the formulas screen in a round
 _SCREENED_WITH_LOTS = 100_000
 _LEAST_SHORTAGES = 30  # simulation can judge a plan's neighbours only if it sees this many
@@ -48,7 +48,7 @@ class Refinement:
             metric = Metric(steady(study), metric.supplier)
         self.metric, self.prices, self.neighbours = metric, prices, Neighbours(study, metric.supplier)
         scenarios = scenario_count(study, self.effort.removals_a_part)
-        self.evaluator = Evaluator(study, draw_failures(study, "family", scenarios), by=("fold",))
+        self.evaluator = evaluator_for(study, draw_failures(study, "family", scenarios), by=("fold",))
 
         hull = hull_plans(metric, prices, self.effort.level_rounds)
         self.plans, self.formula, self.simulated = hull.plans, hull.figures, self._simulate(hull.plans)
@@ -120,13 +120,13 @@ class Refinement:
             sources = np.setdiff1d(sources, self.tried_around)
             if (sources := sources[self.figures[sources, 1] >= _LEAST_SHORTAGES * self.shortage]).size:
                 break
-        return sources[: MANY_PLANS.plans // 4]
+        return sources[: _PLANS_A_ROUND // 4]
 
     def _round(self, rng: np.random.Generator) -> bool:
         """Simulates the neighbours that the formulas find closest to paying. Says whether there were any to try."""
         sources, screened = self._sources(), _SCREENED if self.metric.study.lots.are_single else _SCREENED_WITH_LOTS
-        each = min(screened // self.plans.target[0].size, 20 * MANY_PLANS.plans) // max(len(sources), 1)
-        if not len(sources) or each * len(sources) < MANY_PLANS.plans:
+        each = min(screened // self.plans.target[0].size, 20 * _PLANS_A_ROUND) // max(len(sources), 1)
+        if not len(sources) or each * len(sources) < _PLANS_A_ROUND:
             return False
         self.tried_around = np.append(self.tried_around, sources)
         around = [self.neighbours.of(self.plans[[source]], each, rng) for source in sources]
@@ -142,7 +142,7 @@ class Refinement:
         guess = Candidates(plans, self.figures[source] + change).values(self.prices)
         size = np.abs(change[:, 0]) + self.prices[:, None] * np.abs(change[:, 1])
         loss = (guess - self._pool.values(self.prices).min(axis=1, keepdims=True)) / np.maximum(size, 1e-9)
-        chosen = np.argsort(loss.min(axis=0), kind="stable")[: MANY_PLANS.plans]
+        chosen = np.argsort(loss.min(axis=0), kind="stable")[:_PLANS_A_ROUND]
         plans, simulated = plans[chosen], self._simulate(plans[chosen])
         self.plans, self.figures = self._pool.joined(Candidates(plans, self._estimated(formula[chosen], simulated)))
         self.formula = np.vstack([self.formula, formula[chosen]])

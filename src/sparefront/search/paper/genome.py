@@ -75,9 +75,3 @@ class Genome:
         target, reorder, level, _ = self.sections(self.expressed(genes)[0].astype(int))
         plans = Plans(target[..., self.policy_of], reorder[..., self.policy_of], level, self.suppliers(genes))
         return plans.without_closed_stock(self.study)
-
-
-def row_keys(genes: Ints) -> list[bytes]:
-    """Each row as a key for a dict. Its genes must lie side by side in memory."""
-    keys: list[bytes] = genes.view(f"V{genes.shape[1] * genes.itemsize}")[:, 0].tolist()
-    return keys

@@ -11,10 +11,10 @@ import numpy as np
 
 from sparefront.model.failures import Failures
 from sparefront.model.investment import resource_outlay
-from sparefront.model.plans import Plans
+from sparefront.model.plans import Plans, row_keys
 from sparefront.model.units import Ints, Reals
 from sparefront.search.objectives import FamilyObjectives
-from sparefront.search.paper.genome import Genome, row_keys
+from sparefront.search.paper.genome import Genome
 
 MOST_BYTES = 200_000_000
 _BYTES_AN_ENTRY = 150  # beside its genes

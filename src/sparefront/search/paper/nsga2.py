@@ -9,12 +9,12 @@ from numpy.random import Generator
 
 from sparefront.demand.sampling import stream
 from sparefront.model.failures import Failures
-from sparefront.model.plans import Plans
+from sparefront.model.plans import Plans, row_keys
 from sparefront.model.shop_work import limits_the_search, overload
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
 from sparefront.search.dominance import front_of, places
-from sparefront.search.paper.genome import Genome, row_keys
+from sparefront.search.paper.genome import Genome
 from sparefront.search.paper.memory import Memory
 from sparefront.search.paper.operators import Crossover, mutate, random_genes
 from sparefront.search.paper.selection import fittest_first, tournament

@@ -7,9 +7,7 @@ import hashlib
 import logging
 import os
 import pickle
-import platform
 import threading
-from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -18,11 +16,10 @@ from typing import Any
 import jax
 from jax.experimental.serialize_executable import deserialize_and_load, serialize
 
+from sparefront.native.cache import in_turn, processor, read_kernel, write_kernel
 from sparefront.simulation.batched import kernel
 from sparefront.simulation.device import hardware
-from sparefront.tables.atomic import read_sealed, write_sealed
 
-_MOST_FILES = 100
 _NATIVE_CALL = "xla_cpu_small_call"
 _SLOW = (
     "JAX was started before sparefront could set its options, so plans are evaluated slowly in this process. "
@@ -41,12 +38,13 @@ def kernel_for(*arguments: Any) -> Any:
     with _lock:
         if shapes not in _loaded:
             path = folder and folder / f"{hashlib.sha256(_origin() + shapes.encode()).hexdigest()}.kernel"
-            if not path or (compiled := _read(path)) is None:
-                compiled = kernel.simulate.lower(*arguments).compile()
-                if not _is_fast(compiled):
-                    logging.getLogger("sparefront").warning(_SLOW)
-                elif path:
-                    _write(compiled, path)
+            with in_turn(path):
+                if not path or (compiled := _read(path)) is None:
+                    compiled = kernel.simulate.lower(*arguments).compile()
+                    if not _is_fast(compiled):
+                        logging.getLogger("sparefront").warning(_SLOW)
+                    elif path:
+                        write_kernel(pickle.dumps(serialize(compiled)), path)
             _loaded[shapes] = compiled
         return _loaded[shapes]
 
@@ -58,28 +56,17 @@ def _is_fast(compiled: Any) -> bool:
 
 @cache
 def _origin() -> bytes:
-    """All else that the machine code depends on. Nodes of a cluster may share a folder but not a kind of processor."""
-    package, processor = Path(__file__).parents[2], platform.processor()
-    with suppress(OSError):
-        processor += Path("/proc/cpuinfo").read_text().split("\n\n")[0].partition("flags")[2].partition("\n")[0]
+    """All else that the machine code depends on."""
+    package = Path(__file__).parents[2]
     sources = [
         path.read_bytes() for path in (*sorted(package.glob("simulation/batched/*.py")), package / "model/units.py")
     ]
-    setting = version("jax"), version("jaxlib"), platform.machine(), processor, os.environ.get("XLA_FLAGS")
+    setting = version("jax"), version("jaxlib"), processor(), os.environ.get("XLA_FLAGS")
     return b"".join([*sources, repr(setting).encode()])
 
 
 def _read(path: Path) -> Any:
-    with suppress(OSError):
-        if content := read_sealed(path):
-            path.touch()
-            (code, takes, gives), device = pickle.loads(content), hardware().device
-            return deserialize_and_load(code, takes, gives, backend=device.client, execution_devices=[device])
-    return None
-
-
-def _write(compiled: Any, path: Path) -> None:
-    with suppress(OSError):  # without room, the next process compiles it again
-        write_sealed(pickle.dumps(serialize(compiled)), path)
-        for old in sorted(path.parent.glob("*.kernel"), key=lambda file: file.stat().st_mtime)[:-_MOST_FILES]:
-            old.unlink()
+    if not (content := read_kernel(path)):
+        return None
+    (code, takes, gives), device = pickle.loads(content), hardware().device
+    return deserialize_and_load(code, takes, gives, backend=device.client, execution_devices=[device])

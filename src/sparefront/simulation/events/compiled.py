@@ -14,11 +14,11 @@ from typing import Any
 
 import numba
 
+from sparefront.native.cache import kernel_cache
+from sparefront.native.references import OPTIONS
 from sparefront.simulation.breakdowns import FOLDS
 from sparefront.simulation.events.kernel import simulate
-from sparefront.simulation.events.native import OPTIONS
 from sparefront.simulation.events.state import COUNTED, State
-from sparefront.simulation.kernel_cache import kernel_cache
 
 Kernel = Callable[[State, int, int], None]
 
@@ -66,6 +66,7 @@ def _cached(signature: Any, folder: Path) -> Kernel:
 def _folder() -> Path | None:
     """Numba itself tells its own versions and kinds of processor apart."""
     here = Path(__file__).parent
-    sources = [path.read_bytes() for path in (*sorted(here.glob("*.py")), here.parents[1] / "model/units.py")]
+    others = (here.parents[1] / name for name in ("model/units.py", "native/references.py"))
+    sources = [path.read_bytes() for path in (*sorted(here.glob("*.py")), *others)]
     digest = hashlib.sha256(b"".join([*sources, repr((COUNTED, FOLDS)).encode()])).hexdigest()
     return (cache := kernel_cache()) and cache / f"events-{digest[:16]}"

@@ -8,6 +8,7 @@ takes no time joins the same hour, at its place in that order.
 import numpy as np
 
 from sparefront.model.units import NO_SITE
+from sparefront.native.references import by_reference
 from sparefront.simulation.breakdowns import FOLDS
 from sparefront.simulation.events import agenda
 from sparefront.simulation.events.cannibalisation import cannibalise
@@ -15,7 +16,7 @@ from sparefront.simulation.events.counting import HOLDING, charge
 from sparefront.simulation.events.lists import release, without
 from sparefront.simulation.events.loans import borrow
 from sparefront.simulation.events.machines import count_waiting, machine_that_fails, reassess
-from sparefront.simulation.events.native import by_reference, native
+from sparefront.simulation.events.native import native
 from sparefront.simulation.events.requests import count_wait, issue, remove
 from sparefront.simulation.events.shops import leave_shop, ready_for_repair
 from sparefront.simulation.events.state import NONE, Record, State

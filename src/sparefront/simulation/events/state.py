@@ -5,9 +5,8 @@ A field that names another record holds its place in that record's array, or NON
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from sparefront.model.figures import TALLIES
+from sparefront.native.loops import record
 
 NONE = -1
 
@@ -18,12 +17,7 @@ Record = Any
 COUNTED = (*TALLIES, "sole_downtime")
 
 
-def _record(**fields: str) -> np.dtype[Any]:
-    """From the names of the fields of each type. The widest types must come first."""
-    return np.dtype([(name, kind) for kind, names in fields.items() for name in names.split()], align=True)
-
-
-RUN = _record(
+RUN = record(
     i8="now window_start window_end "
     "plan "  # the one being simulated
     "sites top "
@@ -32,7 +26,7 @@ RUN = _record(
     b1="finite_fleet",
 )
 
-FAILURE = _record(
+FAILURE = record(
     u8="key",  # of its random numbers
     i4="hour site row path units "
     "depth "  # 0 for the equipment's own failure
@@ -40,17 +34,17 @@ FAILURE = _record(
     b1="is_sound",
 )
 
-PART = _record(
+PART = record(
     i8="wanted",  # units that bases with lenders wait for
     f8="unit_price order_cost swap_hours criticality cannibalise_cost",
     i4="level",
     b1="cannibalise",
 )
 
-SITE = _record(i4="first_loan last_loan first_lent last_lent")  # ranges of `loans`, and of `loans_by_lender`
+SITE = record(i4="first_loan last_loan first_lent last_lent")  # ranges of `loans`, and of `loans_by_lender`
 
 # One part at one site, at part x sites + site. An equipment has shelves too: its own repairs end there.
-SHELF = _record(
+SHELF = record(
     i8="on_hand position "
     "waiting "  # units that its own requests still lack
     "unit_hours",  # on the shelf within the window, less those of a full shelf
@@ -65,7 +59,7 @@ SHELF = _record(
 )
 
 # An event, a request, an order, a unit in a shop's queue, a debt or a consignment on the road.
-ENTRY = _record(
+ENTRY = record(
     i8="units unit",  # `unit` numbers the first of them within its lot, for their random times; the rest count down
     i4="number next previous kind hour failure step shelf loan "
     # A request of a finite fleet is a *hole*: an empty position in a machine.
@@ -73,13 +67,13 @@ ENTRY = _record(
     b1="is_critical",
 )
 
-SHOP = _record(i8="capacity busy queue")  # one shop at one site
+SHOP = record(i8="capacity busy queue")  # one shop at one site
 
-LOAN = _record(f8="cost", i8="keep", i4="site lender hours")  # sorted by site, and then quickest first
+LOAN = record(f8="cost", i8="keep", i4="site lender hours")  # sorted by site, and then quickest first
 
 # One equipment at one base, at equipment x bases + base. Its part of `roster` lists the machines that are down, and
 # then those that are up with a hole. All others are alike and have no record, so their number costs nothing.
-ROW = _record(
+ROW = record(
     i8="count first down listed "
     "stopped "  # machines that lack a unit that they need
     "curable",  # those of them that lack only parts that may be cannibalised
@@ -88,7 +82,7 @@ ROW = _record(
     b1="will_cannibalise",
 )
 
-MACHINE = _record(
+MACHINE = record(
     f8="counted_until swap_until",
     i4="number row place holes "
     "missing "  # units that it lacks to be up
@@ -98,10 +92,10 @@ MACHINE = _record(
 )
 
 # The positions of one part in one equipment, by the path to it. An equipment is one position of its own.
-FITTING = _record(i8="quantity slack counted")  # `slack` may be empty; `counted` is scratch, 0 between uses
+FITTING = record(i8="quantity slack counted")  # `slack` may be empty; `counted` is scratch, 0 between uses
 
 # Where one breakdown's groups stand among the sums: the first, that of this scenario, and the strides.
-BREAKDOWN = _record(i8="first current scenario fold period")
+BREAKDOWN = record(i8="first current scenario fold period")
 
 SHOP_SUMS = ("busy_hours", "queue_hours", "repairs", "most_busy")
 
