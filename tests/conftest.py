@@ -26,8 +26,8 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session", autouse=True)
 def device():
-    from sparefront.simulation.device import use_device
     from sparefront.native.cache import kernel_cache
+    from sparefront.simulation.device import use_device
 
     use_device("cpu", threads=1, cache=kernel_cache())
 

@@ -8,10 +8,10 @@ from helpers.places import PROJECT
 from helpers.running import run, snakemake, with_start_up_code, write_study
 
 from sparefront import InputError
+from sparefront.native.cache import kernel_cache
 from sparefront.runner.devices import choose_device
 from sparefront.runner.launch import understood
 from sparefront.runner.studies import listed_studies
-from sparefront.native.cache import kernel_cache
 
 # There is no GPU to test on, so this pretends that there is one, and notes when each job has it.
 PRETENDED_GPU = """

@@ -12,6 +12,7 @@ import pytest
 
 from sparefront import InputError
 from sparefront.runner import lock
+from sparefront.tables import atomic
 
 HOLD = """
 import fcntl, pathlib, sys
@@ -70,7 +71,7 @@ def test_windows_locks_a_byte_without_waiting(tmp_path, monkeypatch):
     calls = []
     msvcrt = SimpleNamespace(LK_NBLCK=2, locking=lambda descriptor, *how: calls.append(how))
     monkeypatch.setitem(sys.modules, "msvcrt", msvcrt)
-    monkeypatch.setattr(lock, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(atomic, "sys", SimpleNamespace(platform="win32"))
     take(tmp_path)
     assert calls == [(2, 1)]
     msvcrt.locking = failing(errno.EACCES)

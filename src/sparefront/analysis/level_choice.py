@@ -18,7 +18,6 @@ from sparefront.metric.alternatives import Alternatives, Cases, Routes, Values
 from sparefront.metric.rows import taken
 from sparefront.metric.vari_metric import Metric
 from sparefront.model.plans import Plans
-from sparefront.model.routing import path_chances
 from sparefront.model.study import Study
 from sparefront.model.units import ECHELONS, Flags, Ints, Reals
 from sparefront.search.dominance import front_of
@@ -29,7 +28,7 @@ from sparefront.search.level_order import LevelOrder
 from sparefront.tables.saved import Store
 
 CLOSE_CALL = 0.2  # a break-even within this share of today's value
-_PARTS_AT_ONCE = 300
+_PARTS_AT_ONCE = 130  # an edit to one part has so many compared again
 # The work that a run spends on this, as `_work` counts it.
 _MOST_RESTOCKED, _MOST_COMPARED = 3000, 20_000
 _LEAST_WORK = 1000  # a smaller comparison is no quicker
@@ -146,7 +145,7 @@ class _Comparison:
     def __init__(self, study: Study, plan: Plans, price: float, resources: Resources) -> None:
         self.study, self.plan, self.level, self.price, self.resources = study, plan, plan.level[0], price, resources
         self.metric = Metric(study, plan.supplier[0])
-        removed = path_chances(study, self.level, self.metric.sites.chain)[0].sum(axis=-1) * study.through_rate
+        removed = self.metric.sites.removal_chances(self.level).sum(axis=-1) * study.through_rate
         self.is_removed = (np.bincount(study.paths.part, removed.sum(axis=1)) > 0) & (study.depth > 0)
 
     def tables(self, is_wanted: Flags, is_rough: bool) -> list[pl.DataFrame]:

@@ -56,7 +56,7 @@ def against_current(front: pl.DataFrame, current: pl.DataFrame, marks: pl.DataFr
 
 def compared_pairs(front: pl.DataFrame, marks: pl.DataFrame) -> list[tuple[str, str]]:
     """From today's plan to each marked one, and from each marked plan of the front to the next."""
-    marked = [name for name in front["plan"] if name in marks["plan"]]
+    marked = front.filter(pl.col("plan").is_in(marks["plan"].to_list()))["plan"].to_list()
     return [(CURRENT, name) for name in marked if CURRENT in marks["plan"]] + list(pairwise(marked))
 
 

@@ -1,7 +1,6 @@
 """Where the owned stock is, and how far it is from one site to another."""
 
 import numpy as np
-from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from sparefront.analysis.marks import current_plan
 from sparefront.model.build import numbers
@@ -30,6 +29,8 @@ def owned_by_site(study: Study) -> Ints:
 
 def trip_days(study: Study) -> Reals:
     """[site, site] the days of the quickest way along the lanes, in either direction. Parts' own lanes are ignored."""
+    from scipy.sparse.csgraph import csgraph_from_dense, shortest_path  # slow to load, and needed only for owned stock
+
     lanes = study.tables["lanes"]
     lanes = lanes.filter(lanes["part"].is_null())
     days = np.full((len(study.sites),) * 2, np.inf)

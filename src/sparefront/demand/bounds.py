@@ -1,6 +1,7 @@
 """The most stock of a part that a search considers at one site."""
 
 from collections import defaultdict
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -53,6 +54,11 @@ def top_bounds(study: Study) -> Ints:
     economic = np.minimum(np.sqrt(study.order_cost * units / np.maximum(per_unit, 1e-300)), 50 * units)
     room = np.maximum.reduce([study.min_order, np.ceil(2 * economic), np.minimum(study.owned, np.ceil(100 * units))])
     return np.minimum(bound + room * study.orders_in_batches, MOST_TARGET).astype(np.int64)
+
+
+def stock_type(study: Study) -> type[np.signedinteger[Any]]:
+    """A type for many plans' targets that has room to spare. A large fleet's plans are most of a run's memory."""
+    return np.int16 if top_bounds(study).max() < 1 << 12 else np.int32
 
 
 def target_range(study: Study) -> tuple[Ints, Ints]:

@@ -16,7 +16,6 @@ from sparefront.metric.pipelines import Removals, daily_rates, pipelines_of, rem
 from sparefront.metric.rows import share_of, summed, taken
 from sparefront.metric.vari_metric import Metric
 from sparefront.model.plans import Plans
-from sparefront.model.routing import path_chances, repair_chances
 from sparefront.model.units import DISCARD, Flags, Ints, Reals
 
 _SWEEPS = 3
@@ -85,7 +84,7 @@ class Alternatives:
     def __init__(self, metric: Metric, plan: Plans, price: float, rules: Ints) -> None:
         study, sites, paths, parts = metric.study, metric.sites, metric.study.paths, len(metric.study.parts)
         self.metric, self.price, self.rules, self.rates = metric, price, rules, daily_rates(study)
-        (parent, child), self.removed = study.edges, path_chances(study, plan.level[0], sites.chain)[0]
+        (parent, child), self.removed = study.edges, sites.removal_chances(plan.level[0])
 
         # Three lists, each sorted by the part that they belong to: the paths through it, their parts, and their edges.
         path, step = np.nonzero(paths.steps[:, 1:] >= 0)
@@ -184,7 +183,7 @@ class Alternatives:
             self.path_member[copied_path] + row_shift[path_case],
             self.path_above[copied_path] + path_shift[path_case],
         )
-        removed, chances = self.removed[path], repair_chances(study, part, level, sites.chain)
+        removed, chances = self.removed[path], sites.repair_chances(part, level)
         inner = np.flatnonzero(self.path_edge[copied_path] >= 0)
         for depth in np.unique(study.paths.depth[path[inner]]):
             here = inner[study.paths.depth[path[inner]] == depth]

@@ -1,9 +1,11 @@
 """The sites of one network, in the order in which the formulas hold them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from sparefront.model.routing import path_chances, repair_chances
 from sparefront.model.study import Study
 from sparefront.model.units import NO_SITE, Flags, Ints, Reals
 
@@ -49,6 +51,20 @@ class OpenSites:
     def buyer(self) -> int:
         """The site that buys: the top, or the site that is alone."""
         return len(self) - 1 if len(self.study.sites) > 1 else 0
+
+    def repair_chances(self, part: Ints, level: Ints) -> Reals:
+        """`routing.repair_chances` on these chains."""
+        return repair_chances(self.study, part, level, self._kinds[0]).take(self._kinds[1], axis=-3)
+
+    def removal_chances(self, level: Ints) -> Reals:
+        """The first of `routing.path_chances` on these chains."""
+        return path_chances(self.study, level, self._kinds[0])[0].take(self._kinds[1], axis=-2)
+
+    @cached_property
+    def _kinds(self) -> tuple[Ints, Ints]:
+        """The chances differ only in whether a base has a hub. A chain of each kind, and [base] its kind."""
+        _, first, kind = np.unique(self.chain[:, 1] == NO_SITE, return_index=True, return_inverse=True)
+        return self.chain[first], kind
 
     def to_study(self, stock: Ints | Reals | Flags) -> Ints:
         """[..., site of the study] from [..., site]. A closed hub gets 0."""

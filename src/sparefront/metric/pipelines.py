@@ -11,7 +11,7 @@ import numpy as np
 
 from sparefront.metric.open_sites import OpenSites
 from sparefront.metric.rows import share_of, summed
-from sparefront.model.routing import STAGES, path_chances, repair_chances, screening_chances, stage_echelons
+from sparefront.model.routing import STAGES, screening_chances, stage_echelons
 from sparefront.model.study import Study
 from sparefront.model.units import DISCARD, HOURS_A_DAY, HOURS_A_YEAR, NO_SITE, Ints, Reals
 
@@ -83,7 +83,7 @@ def study_pipelines(sites: OpenSites, level: Ints, parents_level: Ints | None = 
     With `parents_level`, parts are removed where those levels would have them.
     """
     study, paths, parts = sites.study, sites.study.paths, len(sites.study.parts)
-    removed = path_chances(study, level if parents_level is None else parents_level, sites.chain)[0]
+    removed = sites.removal_chances(level if parents_level is None else parents_level)
     rates, part = daily_rates(study), np.tile(np.arange(parts), len(level))
     pipelines = pipelines_of(sites, part, level.ravel(), removals_of(study, rates, removed, paths.part, parts))
 
@@ -98,7 +98,7 @@ def pipelines_of(
 ) -> Pipelines:
     """For parts [row] at levels [row]. `price_factor` [row] multiplies their unit prices."""
     study = sites.study
-    repairs = repair_chances(study, part, level, sites.chain), study.repair_hours[part], study.repair_cost[part]
+    repairs = sites.repair_chances(part, level), study.repair_hours[part], study.repair_cost[part]
     demands = _flow(sites, part, level, removals.failures, *repairs)
     units = demands if study.lots.are_single else _flow(sites, part, level, removals.units, *repairs)
     removed = removals.failures
@@ -136,7 +136,7 @@ def pipelines_of(
 def workload(sites: OpenSites, part: Ints, level: Ints, removals: Removals) -> tuple[Reals, Reals]:
     """[row, site] the units that are repaired there over the horizon, and the sound ones that are tested."""
     study = sites.study
-    repaired = np.einsum("rbs,rbst->rbt", removals.units, repair_chances(study, part, level, sites.chain))
+    repaired = np.einsum("rbs,rbst->rbt", removals.units, sites.repair_chances(part, level))
     tested = removals.sound.sum(axis=-1, keepdims=True) * screening_chances(
         study, part[:, None], level[:, None], sites.chain
     )
@@ -151,15 +151,15 @@ def _flow(sites: OpenSites, part: Ints, level: Ints, removed: Reals, chances: Re
     """
     study, echelon, top = sites.study, stage_echelons(sites.study) - 1, STAGES - 1
     lane_days, lane_cost = study.lane_hours[part][:, sites.lanes] / HOURS_A_DAY, study.lane_cost[part][:, sites.lanes]
-    routed = removed[..., None] * chances
-    repaired = routed.sum(axis=-2)
+    routed = [removed[..., stage, None] * chances[..., min(stage, chances.shape[-2] - 1), :] for stage in range(STAGES)]
+    repaired = routed[0] + routed[1] + routed[top]
     ordered = (removed - repaired).cumsum(axis=-1).clip(0)
 
     under_way = repaired * (hours[:, None, echelon] / HOURS_A_DAY)
     under_way[..., :top] += ordered[..., :top] * lane_days
     under_way[..., top] += ordered[..., top] * (study.lead_hours[part, None] / HOURS_A_DAY).clip(0)
-    under_way[..., 1:] += routed[..., 0, 1:] * lane_days[..., :1]
-    under_way[..., top] += routed[..., :top, top].sum(axis=-1) * lane_days[..., 1]
+    under_way[..., 1:] += routed[0][..., 1:] * lane_days[..., :1]
+    under_way[..., top] += (routed[0][..., top] + routed[1][..., top]) * lane_days[..., 1]
     # Each order brings a good unit down a lane. The broken one went up it, unless it was discarded on the spot.
     trips = np.where(level == DISCARD, 1, 2)[:, None, None] * ordered[..., :top]
     return _Flow(

@@ -8,7 +8,7 @@ import numpy as np
 
 from sparefront.model.routing import path_chances
 from sparefront.model.study import Study
-from sparefront.model.units import DISCARD, NO_SITE, Flags, Ints
+from sparefront.model.units import DISCARD, NO_SITE, Flags, Ints, Reals
 
 _ROUNDING = 1e-12  # of a sum of chances
 
@@ -34,7 +34,8 @@ class Plans:
 
     def of_parts(self, parts: Ints) -> "Plans":
         """The same plans for a subset of the study."""
-        return Plans(self.target[:, parts], self.reorder[:, parts], self.level[:, parts], self.supplier)
+        target, reorder, level = (own.take(parts, axis=1) for own in (self.target, self.reorder, self.level))
+        return Plans(target, reorder, level, self.supplier)
 
     def without_closed_stock(self, study: Study) -> "Plans":
         is_open = study.network.open_sites(self.supplier)[:, None, :]
@@ -44,8 +45,21 @@ class Plans:
 
     def distinct(self) -> tuple[Ints, Ints]:
         """The first of each set of equal plans, in order, and for each plan the place of its equal among those."""
-        columns = (self.target, self.reorder, self.level, self.supplier)
-        return distinct_rows(np.hstack([column.reshape(len(self), math.prod(column.shape[1:])) for column in columns]))
+        return distinct_rows(self.as_bytes())
+
+    def as_bytes(self) -> Ints:
+        """[plan, byte] equal for equal plans."""
+        columns = self.target, self.reorder, self.level.astype(np.int8), self.supplier.astype(np.int32)
+        flat = (np.ascontiguousarray(own).reshape(len(self), math.prod(own.shape[1:])) for own in columns)
+        return np.hstack([own.view(np.int8) for own in flat])
+
+    def changes(self) -> Flags:
+        """[plan, part] whether its level or its stock differs from that of the plan before."""
+        changes = np.ones(self.level.shape, bool)
+        for plan in range(1, len(self)):
+            stock = (self.target[plan] != self.target[plan - 1]) | (self.reorder[plan] != self.reorder[plan - 1])
+            changes[plan] = stock.any(axis=1) | (self.level[plan] != self.level[plan - 1])
+        return changes
 
     @staticmethod
     def concatenate(batches: Sequence["Plans"]) -> "Plans":
@@ -53,14 +67,14 @@ class Plans:
         return Plans(*(np.concatenate([getattr(batch, name) for batch in batches]) for name in names))
 
 
-def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
+def distinct_rows(rows: Ints | Reals) -> tuple[Ints, Ints]:
     """The first of each set of equal rows, in order, and for each row the place of its equal among those."""
     seen: dict[bytes, int] = {}
     place = np.array([seen.setdefault(key, len(seen)) for key in row_keys(np.ascontiguousarray(rows))], int)
-    return np.flatnonzero(np.diff(np.maximum.accumulate(place), prepend=-1)), place
+    return np.maximum.accumulate(place).searchsorted(np.arange(len(seen))), place
 
 
-def row_keys(rows: Ints) -> list[bytes]:
+def row_keys(rows: Ints | Reals) -> list[bytes]:
     """Each row as a key for a dict. A row's values must lie side by side in memory."""
     if not rows.size:
         return [b""] * len(rows)

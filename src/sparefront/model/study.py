@@ -8,8 +8,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from sparefront.model.lots import Lots
 from sparefront.model.network import Network
@@ -133,8 +131,12 @@ class Study:
     @cached_property
     def families(self) -> list[Ints]:
         """The sets of spares that the part graph connects once the equipment is left out, by their first part."""
-        graph = coo_array((np.ones(len(self.edges[0])), self.edges), shape=(len(self.parts),) * 2)
-        label = connected_components(graph, directed=False)[1][self.spares]
+        (parent, child), label = self.edges, np.arange(len(self.parts))
+        while (label[parent] != label[child]).any():  # each label takes the lowest that it meets across an edge
+            np.minimum.at(label, np.maximum(label[parent], label[child]), np.minimum(label[parent], label[child]))
+            while (label != label[label]).any():
+                label = label[label]
+        label = label[self.spares]
         order = np.argsort(label, kind="stable")
         groups = np.split(self.spares[order], np.flatnonzero(np.diff(label[order])) + 1)
         return sorted((group for group in groups if len(group)), key=lambda group: group[0])

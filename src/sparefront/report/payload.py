@@ -89,10 +89,7 @@ def _policies(plans: Plans) -> tuple[bytes, int]:
 
     The bytes are each part's first record, each record's plan, then the records in cells of the size returned.
     """
-    changed = np.ones(plans.level.shape, bool)
-    for plan in range(1, len(plans)):
-        stock = (plans.target[plan] != plans.target[plan - 1]) | (plans.reorder[plan] != plans.reorder[plan - 1])
-        changed[plan] = stock.any(axis=1) | (plans.level[plan] != plans.level[plan - 1])
+    changed = plans.changes()
     part, in_plan = np.nonzero(changed.T)
     cell = np.min_scalar_type(plans.target.max()).newbyteorder("<")
     target = plans.target[in_plan, part]

@@ -8,7 +8,6 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -25,6 +24,8 @@ if TYPE_CHECKING:
     from sparefront.model.study import Study
 
 _SECONDS_A_SHARE = 0.2  # the progress bar is told no more often
+
+_last_study: dict[str, "Study"] = {}  # by the hash of its provenance
 
 
 def parsed(arguments: list[str]) -> argparse.Namespace:
@@ -124,8 +125,7 @@ def _run(job: argparse.Namespace, tell: Callable[[str], None], tell_share: Calla
         use_threads(job.threads)
         device: Device = "gpu" if job.gpu else "cpu"
         with saving_in(results / folder.STORE / f"{job.name}.sqlite", job.params["store_version"]) as store:
-            study = _study(results, file_hash(results / PROVENANCE))
-            given = Job(results, key, int(run or 0), job.threads, device, store, tell, tell_share, study)
+            given = Job(results, key, int(run or 0), job.threads, device, store, tell, tell_share, study_in(results))
             for module, _, function in (step.partition(".") for step in job.steps):
                 getattr(import_module(f"sparefront.steps.{module}"), function)(given)
     written = (name for name in names if (results / name).exists())
@@ -133,12 +133,16 @@ def _run(job: argparse.Namespace, tell: Callable[[str], None], tell_share: Calla
     tell_share(1)
 
 
-@lru_cache(maxsize=1)
-def _study(results: Path, provenance_hash: str) -> "Study":
+def study_in(results: Path) -> "Study":
     """A worker's jobs share it, and so all that has been worked out from it."""
+    from sparefront.simulation.groups import keep_groups
     from sparefront.tables.store import read_study
 
-    return read_study(results)
+    if (inputs := file_hash(results / PROVENANCE)) not in _last_study:
+        _last_study.clear()
+        _last_study[inputs] = read_study(results)
+        keep_groups(_last_study[inputs])
+    return _last_study[inputs]
 
 
 def _write_tables(results: Path, params: dict[str, Any], names: list[str]) -> None:

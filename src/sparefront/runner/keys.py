@@ -6,6 +6,7 @@ but never a stale result.
 
 import hashlib
 import json
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,8 @@ _NOT_READ: dict[str, Any] = {
 }
 _NOT_READ_AFTER_THE_SEARCHES = {"methods", "paper", "families"}
 _NOT_SEARCHED = {"current"}  # tables
+_MONEY = ("unit_price", "holding_cost", "repair_cost", "test_cost", "lane_cost")  # fields of a study
+_MONEY_COLUMNS = {"parts": ["unit_price", "holding_cost"], "repairs": ["cost", "test_cost"], "lanes": ["cost"]}
 _READING_NOTES = {"tables", "documents"}  # rules
 
 
@@ -50,7 +53,7 @@ def request_for(study: Study, cluster: bool = False) -> tuple[Request, dict[str,
     params = {}
     for rule in (rule for rule in OUTPUTS if _is_needed(rule, study)):
         own = {"code": record["code_hash"], "settings": _step_settings(study, rule)}
-        inputs = model if rule in _NOT_READ else record["inputs_hash"]
+        inputs = _without_money(study) if rule == "scenarios" else model if rule in _NOT_READ else record["inputs_hash"]
         notes = notes_of(study).rows() if rule in _READING_NOTES else None
         params[rule] = own | {"inputs": inputs, "key": hash_of(inputs, own, notes), "store_version": hash_of(own)}
     runs = settings.paper.runs if "paper" in settings.methods else 0
@@ -99,6 +102,16 @@ def _step_settings(study: Study, rule: str) -> dict[str, Any]:
 def _searched_tables(study: Study) -> dict[str, pl.DataFrame]:
     labels = {name: [column.name for column in own if column.affects == "labels"] for name, own in COLUMNS.items()}
     return {name: table.drop(labels.get(name, [])) for name, table in study.tables.items() if name not in _NOT_SEARCHED}
+
+
+def _without_money(study: Study) -> str:
+    """The model's hash, for the scenarios and bounds. Money shows in those only where it sets the size of orders."""
+    tables = _searched_tables(study)
+    if study.orders_in_batches.any():
+        return study.digest(_hash_of_tables(tables))
+    free: dict[str, Any] = {name: 0 * getattr(study, name) for name in _MONEY}
+    tables |= {name: tables[name].drop(columns) for name, columns in _MONEY_COLUMNS.items()}
+    return replace(study, **free).digest(_hash_of_tables(tables))
 
 
 def _hash_of_tables(tables: dict[str, pl.DataFrame]) -> str:

@@ -81,6 +81,7 @@ def run_workflow(waiting: Waiting, study: Study, results: Path, cores: int | Non
             shutil.rmtree(results / PRIVATE / ".snakemake" / leftovers, ignore_errors=True)
         if not cluster and len(request.reused) < len(request.work.jobs()):
             waiting.workers.warm_up(REPORTING)
+            waiting.workers.look_ahead(results / STAGED)
         run_snakemake(waiting.snakemake, [*arguments, *_OPTIONS, *options], bool(options), weights(request))
         keys = request.work.jobs()
         fresh = (receipt for receipt in read_receipts(results) if receipt.key == keys.get(receipt.job))

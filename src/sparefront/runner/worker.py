@@ -5,17 +5,22 @@ import json
 import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Iterator
-from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 
 import psutil
 
 from sparefront.lifeline import lines_from_parent
-from sparefront.runner.execution import execute, parsed
-from sparefront.runner.workers import REPORTING
+from sparefront.runner.execution import execute, parsed, study_in
+from sparefront.runner.workers import REPORTING, SEARCHING
 
 _MOST_BYTES = 1_000_000_000  # a worker that holds more after a job ends, so that no later job starts with that
+_MODULES = {
+    SEARCHING: ["steps.families", "steps.merging", "steps.reporting"],
+    REPORTING: ["steps.scenarios", "steps.reporting", "analysis.unit_changes", "report.figures"],
+}
 
 
 def _prepare_loops() -> None:
@@ -30,21 +35,27 @@ def _prepare_loops() -> None:
 def _loading(role: str) -> Iterator[None]:
     """Pauses wherever a job may come between."""
     _prepare_loops()
-    steps = ["scenarios", "reporting"] if role == REPORTING else ["families", "merging", "reporting"]
-    for module in steps:
+    for module in _MODULES[role]:
         yield
-        import_module(f"sparefront.steps.{module}")
+        import_module(f"sparefront.{module}")
     if role == REPORTING:
-        for module in ("figures", "page", "sheets", "workbook"):
-            yield
-            import_module(f"sparefront.report.{module}")
         yield
         import_module("sparefront.report.figures").warm_up()
 
 
+def _reading(folder: Path) -> Iterator[None]:
+    """Likewise, for the study that the jobs will be about."""
+    from sparefront.simulation.groups import group_of, grouped_spares
+
+    study = study_in(folder)
+    for spares in grouped_spares(study):
+        yield
+        group_of(study, spares)
+
+
 def main() -> None:
-    jobs = lines_from_parent()
-    answers, home = os.fdopen(os.dup(1), "w"), os.getcwd()  # noqa: PTH109
+    requests = lines_from_parent()
+    answers, home = os.fdopen(os.dup(1), "w"), Path.cwd()
     os.dup2(2, 1)
     gc.set_threshold(200_000)  # loading the libraries makes many objects and no garbage
 
@@ -52,12 +63,17 @@ def main() -> None:
         answers.write(f"{json.dumps(message)}\n")
         answers.flush()
 
-    loading = _loading(sys.argv[1])
+    spare_work = deque([_loading(sys.argv[1])])
     while True:
-        with suppress(Exception):  # the job that needs it will report it
-            while jobs.empty():
-                next(loading)
-        folder, *arguments = json.loads(jobs.get())
+        while spare_work and requests.empty():
+            try:
+                next(spare_work[0])
+            except Exception:  # its end, or a fault that the job which meets it will report
+                spare_work.popleft()
+        folder, *arguments = json.loads(requests.get())
+        if not arguments:
+            spare_work.append(_reading(Path(folder)))
+            continue
         os.chdir(folder)
         status = execute(parsed(arguments), answer)
         os.chdir(home)

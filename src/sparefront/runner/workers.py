@@ -13,32 +13,31 @@ import threading
 from contextlib import suppress
 from multiprocessing import AuthenticationError
 from multiprocessing.connection import Client, Listener
+from pathlib import Path
 from typing import Any
 
 from sparefront.runner.job import ALLOCATOR, WORKERS
 from sparefront.runner.news import FAILURE
 
 SEARCHING, REPORTING = "searching", "reporting"  # what a worker loads while it has no job
-_FOR_REPORTING = ("scenarios.write_scenarios", "reporting.draw_figures", "reporting.write_documents")
+_FOR_REPORTING = ("scenarios.write_scenarios", "reporting.try_unit_changes", "reporting.draw_figures")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _MOST_POLARS_THREADS = 4
 
 
 class _Worker:
-    """The process of `runner.worker`. It takes a job as a line of JSON, and answers with lines of JSON."""
+    """The process of `runner.worker`. It takes a job as a line of JSON: a folder, and the arguments."""
 
     def __init__(self, role: str, cores: int) -> None:
         threads = _ONE_THREAD | {"POLARS_MAX_THREADS": str(min(cores, _MOST_POLARS_THREADS))}
-        self.role, self.process = (
-            role,
-            subprocess.Popen(
-                [sys.executable, "-P", "-m", "sparefront.runner.worker", role],
-                env=ALLOCATOR | os.environ | threads,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                text=True,
-            ),
+        self.role = role
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "sparefront.runner.worker", role],
+            env=ALLOCATOR | os.environ | threads,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            text=True,
         )
 
     def do(self, job: list[str], client: Any) -> tuple[int, bool]:
@@ -93,6 +92,12 @@ class Workers:
         with self._lock:
             if self._is_open and len(self._all) < self.cores:
                 self._idle.append(self._started(role))
+
+    def look_ahead(self, study: Path) -> None:
+        """Has the idle workers read the study in this folder, so that the jobs find it read."""
+        with self._lock, suppress(OSError):
+            for worker in self._idle:
+                print(json.dumps([str(study)]), file=worker.process.stdin, flush=True)
 
     def _started(self, role: str) -> _Worker:
         self._all.append(_Worker(role, self.cores))

@@ -1,13 +1,12 @@
 """Adds up what the kernel gives, by scenario, part, base and the like."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from sparefront.model.failures import Failures
 from sparefront.model.figures import TALLIES, Tallies
@@ -31,16 +30,16 @@ _HOLDING, _REPAIR, _DOWNTIME, _DEMANDS, _FILLED, _DRAWDOWN = (
 
 
 def axis_lengths(study: Study, scenarios: int, by: Sequence[Axis]) -> tuple[int, ...]:
-    lengths = {
-        "scenario": scenarios,
-        "fold": FOLDS,
-        "period": len(period_edges(study)) - 1,
-        "part": len(study.parts),
-        "family": len(study.families) + 1,
-        "base": len(study.network.bases),
-        "equipment": len(study.equipment),
+    lengths: dict[Axis, Callable[[], int]] = {
+        "scenario": lambda: scenarios,
+        "fold": lambda: FOLDS,
+        "period": lambda: len(period_edges(study)) - 1,
+        "part": lambda: len(study.parts),
+        "family": lambda: len(study.families) + 1,
+        "base": lambda: len(study.network.bases),
+        "equipment": lambda: len(study.equipment),
     }
-    return tuple(lengths[axis] for axis in by)
+    return tuple(lengths[axis]() for axis in by)
 
 
 def period_edges(study: Study) -> Ints:
@@ -200,14 +199,8 @@ class Breakdown:
 
     def _from_parts(self, by_part: Reals) -> Reals:
         """Amounts [plan, part] that are the same in every scenario, in a shape that broadcasts to [plan, *by]."""
-        shape, sums = self._part_sums
-        return np.asarray(sums @ by_part.T).T.reshape(len(by_part), *shape)
-
-    @cached_property
-    def _part_sums(self) -> tuple[list[int], csr_array]:
-        """The shape of `by` with the scenarios as one, and the sums [group, part] that take parts to its groups."""
         same = "scenario", "fold"
         shape = [1 if axis in same else length for axis, length in zip(self.by, self.shape, strict=True)]
-        part = np.arange(len(self.study.parts))
-        places = self._of_parts(part, 0 * part, shape), part
-        return shape, csr_array((np.ones(len(part)), places), (math.prod(shape), len(part)))
+        part, groups = np.arange(len(self.study.parts)), math.prod(shape)
+        places = groups * np.arange(len(by_part))[:, None] + self._of_parts(part, 0 * part, shape)
+        return np.bincount(places.ravel(), by_part.ravel(), groups * len(by_part)).reshape(len(by_part), *shape)

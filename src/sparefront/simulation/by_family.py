@@ -3,35 +3,36 @@
 Only the failures of the families in hand are ever in memory, and a rerun finds most families' tallies saved.
 """
 
+import hashlib
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sparefront.demand.sampling import Purpose, draw_failures, scenario_count
 from sparefront.model.figures import TALLIES, Tallies
-from sparefront.model.plans import Plans
+from sparefront.model.plans import Plans, distinct_rows
 from sparefront.model.study import Study, digest_of
 from sparefront.model.units import Flags, Ints, Reals
 from sparefront.simulation.breakdowns import Axis, axis_lengths
 from sparefront.simulation.cores import in_threads
-from sparefront.simulation.groups import Group, groups_of
+from sparefront.simulation.groups import Group, group_of, grouped_spares
 from sparefront.simulation.incremental.evaluator import IncrementalEvaluator
 from sparefront.simulation.whole_fleet import fleet_breakdowns
 from sparefront.tables.saved import all_saved
 
-_VALUES_A_REMOVAL, _FEW_VALUES = 20, 5000  # more tallies than these are quicker to work out again than to save
-
 
 class _Work(NamedTuple):
+    """A group's tallies are kept as *rows*: one tally under one plan, along all the breakdowns. Many rows are equal."""
+
     group: Group
     first: Ints  # its distinct plans
     place: Ints  # [plan] among those
-    shapes: list[tuple[int, ...]]  # of its tallies, by each breakdown
-    key: str  # empty if they are not worth saving
+    key: str
 
 
 def family_tallies(study: Study, plans: Plans, purpose: Purpose, by: Sequence[Axis] = (), **options: Any) -> Tallies:
@@ -55,52 +56,67 @@ def family_breakdowns(
         return fleet_breakdowns(replace(study, rate=study.rate * failure_scale), plans, purpose, breakdowns)
     scenarios = scenario_count(study, purpose)
     whole = [dict(zip(by, axis_lengths(study, scenarios, by), strict=True)) for by in breakdowns]
+    asked = digest_of(purpose, scenarios, breakdowns, failure_scale, plans.target.dtype.str, plans.reorder.dtype.str)
 
     def work_of(group: Group) -> _Work:
-        own = plans.of_parts(group.parts)
-        first, place = own.distinct()
-        fewer = {"part": len(group.parts), "equipment": len(group.equipment)}
-        shapes = [(len(TALLIES), len(first), *map(fewer.get, lengths, lengths.values())) for lengths in whole]
-        is_kept = sum(map(math.prod, shapes)) <= max(_VALUES_A_REMOVAL * group.removals * scenarios, _FEW_VALUES)
-        key = digest_of(group.digest, purpose, scenarios, breakdowns, failure_scale, own[first]) if is_kept else ""
-        return _Work(group, first, place, shapes, key)
+        rows = plans.of_parts(group.parts).as_bytes()
+        first, place = distinct_rows(rows)
+        content = hashlib.sha256(f"{asked}{group.digest}{len(first)}".encode() + rows[first].tobytes())
+        return _Work(group, first, place, content.hexdigest()[:32])
 
     def simulate(work: _Work) -> Reals:
-        subset, own = work.group.subset(study), plans.of_parts(work.group.parts)[work.first]
+        """The number of each tally's row under each distinct plan, and then the distinct rows."""
+        subset, own = work.group.study, plans.of_parts(work.group.parts)[work.first]
         subset = subset if failure_scale == 1 else replace(subset, rate=subset.rate * failure_scale)
         failures = draw_failures(subset, purpose, since=_first_hour_that_counts(subset, own))
         found = IncrementalEvaluator(subset, failures, *breakdowns).breakdowns(own)
-        return np.concatenate([tallies.values.ravel() for tallies in found])
+        rows = np.hstack([tallies.values.reshape(len(TALLIES) * len(own), -1) for tallies in found])
+        first, place = distinct_rows(rows)
+        return np.append(place, rows[first])
 
-    works = [work_of(group) for group in groups_of(study) if wanted is None or wanted[group.spares].any()]
-    totals = [np.zeros((len(TALLIES), len(plans), *lengths.values())) for lengths in whole]
+    works = [work_of(group_of(study, own)) for own in grouped_spares(study) if wanted is None or wanted[own].any()]
+    totals = [_zeros(len(plans), lengths) for lengths in whole]
     for work, flat in zip(works, all_saved(works, [own.key for own in works], partial(_shared, simulate)), strict=True):
-        ends = np.cumsum([math.prod(shape) for shape in work.shapes])
-        for by, total, shape, end in zip(breakdowns, totals, work.shapes, ends, strict=True):
-            _add(total, flat[end - math.prod(shape) : end].reshape(shape), work, by)
+        fewer, count = {"part": len(work.group.parts), "equipment": len(work.group.equipment)}, len(work.first)
+        shapes = [tuple(map(fewer.get, lengths, lengths.values())) for lengths in whole]
+        ends = list(accumulate(map(math.prod, shapes), initial=0))
+        row = flat[: len(TALLIES) * count].astype(int).reshape(-1, count)[:, work.place]
+        rows = flat[len(TALLIES) * count :].reshape(-1, ends[-1])
+        for by, total, shape, (start, end) in zip(breakdowns, totals, shapes, pairwise(ends), strict=True):
+            _add(total, by, work.group, rows[:, start:end].reshape(-1, *shape), row)
     return [Tallies(total) for total in totals]
 
 
-def _shared(simulate: Any, works: list[_Work]) -> Iterator[Reals]:
-    """A group that is much of the work shares its scenarios among the threads. The others get one thread each."""
-    removals = sum(work.group.removals for work in works)
-    if any(work.group.removals > removals / 2 for work in works):
-        return map(simulate, works)
-    return in_threads(simulate, works, ahead=4)
+def _shared(simulate: Callable[[_Work], Reals], works: list[_Work]) -> Iterator[Reals]:
+    """Each group gets a thread, unless one is most of the work. Then the threads share each group's scenarios."""
+    removals = [work.group.removals for work in works]
+    return map(simulate, works) if max(removals, default=0) > 0.7 * sum(removals) else in_threads(simulate, works, 4)
 
 
-def _add(total: Reals, tallies: Reals, work: _Work, by: Sequence[Axis]) -> None:
-    """Adds a group's tallies [tally, distinct plan, *by] to the study's. Many are 0, or the same under every plan."""
-    own = {"part": work.group.parts, "equipment": work.group.equipment}
-    index: Any = np.ix_(*map(own.get, by, map(np.arange, total.shape[2:]))) if own.keys() & by else ()
-    if tallies.size < _FEW_VALUES:
-        total[(..., *index)] += tallies[:, work.place]
-        return
-    for whole, values in zip(total, tallies, strict=True):
-        if (values != values[0]).any():
-            whole[(..., *index)] += values[work.place]
-        elif values[0].any():
-            whole[(..., *index)] += values[0]
+def _zeros(plans: int, lengths: dict[Axis, int]) -> Reals:
+    """[tally, plan, *by], with each part's values side by side in memory."""
+    if "part" not in lengths:
+        return np.zeros((len(TALLIES), plans, *lengths.values()))
+    others = (length for axis, length in lengths.items() if axis != "part")
+    return np.moveaxis(np.zeros((lengths["part"], len(TALLIES), plans, *others)), 0, 2 + list(lengths).index("part"))
+
+
+def _add(total: Reals, by: Sequence[Axis], group: Group, rows: Reals, row: Ints) -> None:
+    """Adds a group's rows [row, *by] to the study's tallies, given each one's row [tally, plan]."""
+    if "equipment" in by:
+        axis = 1 + by.index("equipment")
+        wider = np.zeros((*rows.shape[:axis], total.shape[axis + 1], *rows.shape[axis + 1 :]))
+        wider.swapaxes(0, axis)[group.equipment] = rows.swapaxes(0, axis)
+        rows = wider
+    if "part" in by:
+        by_part = np.moveaxis(total, 2 + by.index("part"), 0)
+        for part, own in zip(group.parts.tolist(), np.moveaxis(rows, 1 + by.index("part"), 0), strict=True):
+            by_part[part] += own.take(row, axis=0)
+    elif rows[0].size == 1:
+        total += rows[row]
+    else:
+        for tally in np.flatnonzero(rows.reshape(len(rows), -1).any(axis=1)[row].any(axis=1)):
+            total[tally] += rows.take(row[tally], axis=0)
 
 
 def _first_hour_that_counts(study: Study, plans: Plans) -> Ints | None:

@@ -14,38 +14,39 @@ _MOST_PARTS, _MOST_REMOVALS = 128, 500  # of a group; the removals are those of 
 
 
 class Group(NamedTuple):
-    spares: Ints  # none for the group of the equipment's own failures
-    parts: Ints  # those of its subset of the study
-    equipment: Ints  # the places of that subset's equipment among the study's
+    """Some whole families or, without any, the equipment's own failures."""
+
+    study: Study  # its subset of the whole
+    parts: Ints  # the numbers of the subset's parts in the whole
+    equipment: Ints  # the places of the subset's equipment among all
     removals: float  # expected in one scenario
     digest: str  # of the subset
 
-    def subset(self, study: Study) -> Study:
-        return _subset(study, self.spares)[0]
+
+_known: WeakKeyDictionary[Study, dict[bytes, Group]] = WeakKeyDictionary()
 
 
-_known: WeakKeyDictionary[Study, list[Group]] = WeakKeyDictionary()
+def keep_groups(study: Study) -> None:
+    """For a study whose groups are asked for many times. Its arrays must not be changed afterwards."""
+    _known.setdefault(study, {})
 
 
-def groups_of(study: Study) -> list[Group]:
-    """They depend on the study alone, so a plan's tallies are always added up in the same order."""
-    if study not in _known:
-        singles = [family for family in study.families if len(family) == 1]
-        members = study.families
-        if len(singles) >= _MANY_SINGLE_PARTS:
-            members = [*(own for own in members if len(own) > 1), *_together(study, np.concatenate(singles))]
-        _known[study] = [_group(study, spares) for spares in (*members, study.spares[:0])]
-    return _known[study]
+def group_of(study: Study, spares: Ints) -> Group:
+    known = _known.get(study, {})
+    if (key := spares.tobytes()) not in known:
+        subset, parts = study.subset(spares, equipment_failures=not len(spares))
+        equipment = np.searchsorted(study.equipment, parts[study.depth[parts] == 0])
+        known[key] = Group(subset, parts, equipment, float(study.expected_removals[spares].sum()), subset.digest())
+    return known[key]
 
 
-def _subset(study: Study, spares: Ints) -> tuple[Study, Ints]:
-    return study.subset(spares, equipment_failures=not len(spares))
-
-
-def _group(study: Study, spares: Ints) -> Group:
-    subset, parts = _subset(study, spares)
-    equipment = np.searchsorted(study.equipment, parts[study.depth[parts] == 0])
-    return Group(spares, parts, equipment, float(study.expected_removals[spares].sum()), subset.digest())
+def grouped_spares(study: Study) -> list[Ints]:
+    """Each group's. They depend on the study alone, so a plan's tallies are always added up in the same order."""
+    singles = [family for family in study.families if len(family) == 1]
+    if len(singles) < _MANY_SINGLE_PARTS:
+        return [*study.families, study.spares[:0]]
+    larger = (family for family in study.families if len(family) > 1)
+    return [*larger, *_together(study, np.concatenate(singles)), study.spares[:0]]
 
 
 def _together(study: Study, spares: Ints) -> Iterator[Ints]:

@@ -27,7 +27,7 @@ from sparefront.steps.other_fronts import (
     purchase_front,
 )
 from sparefront.steps.outputs import CANDIDATES, OFFERED, VALIDATED
-from sparefront.steps.packed import pieces_of, read_packed, write_packed
+from sparefront.steps.packed import CompactPlans, pieces_of, read_packed, write_compact
 from sparefront.tables.checks.operations import overload_warning
 from sparefront.tables.plans import plans_frame
 from sparefront.tables.store import write_pieces
@@ -59,19 +59,20 @@ def merge_fronts(job: Job) -> None:
     lifted = base_candidates(study, plans, described)
     methods = [*described["method"], *[BASES] * len(lifted)]
     every_name = [*described["plan"], *plan_names(BASES, len(lifted))]
-    write_packed(Plans.concatenate([plans, lifted]), job.results / CANDIDATES, method=methods, plan=every_name)
+    write_compact(Plans.concatenate([plans, lifted]), job.results / CANDIDATES, method=methods, plan=every_name)
     job.tell_share(0.2)
 
 
 def validate_front(job: Job) -> None:
     """The answer: the candidates that are on the Pareto front of the validation scenarios, and the other fronts."""
     study = job.study()
-    plans, named = read_packed(job.results / CANDIDATES)
+    stored = CompactPlans(job.results / CANDIDATES)
+    plans, named = stored[:], stored.described
     job.say(f"Evaluating {len(plans)} plans on {study.settings.validation_scenarios} fresh scenarios.")
     candidates = Validated(plans, validate(study, named["plan"].to_list(), plans))
     job.tell_share(0.7)
     is_lifted = (named["method"] == BASES).to_numpy()
-    best = _front(study, candidates.rows.filter(~is_lifted), plans[: (~is_lifted).sum()])
+    best = _front(study, candidates.rows.select(_OBJECTIVES).filter(~is_lifted), plans[: (~is_lifted).sum()])
     front = candidates.pick(best)
     if warning := overload_warning(study, front.rows["plan"].to_list(), front.plans):
         job.say(f"Warning: {warning}")
@@ -86,7 +87,7 @@ def validate_front(job: Job) -> None:
             job.write(f"{name}.parquet", other.rows.drop(DETAILS).insert_column(1, pl.lit(method).alias("method")))
             others.append(other)
     rows = pl.concat([own.rows for own in (front, *others)])
-    write_packed(Plans.concatenate([own.plans for own in (front, *others)]), job.results / OFFERED, plan=rows["plan"])
+    write_compact(Plans.concatenate([own.plans for own in (front, *others)]), job.results / OFFERED, plan=rows["plan"])
     # On its own, so that an edit to it cannot show in the last digit of the front's figures.
     today = [] if (current := current_plan(study)) is None else [validate(study, [CURRENT], current)]
     job.write(VALIDATED, pl.concat([rows, *today]))
@@ -108,7 +109,7 @@ def _merge_runs(study: Study, last_generations: Sequence[Path]) -> tuple[Plans, 
     """The plans of the merged front, their figures, and each run's front."""
     fronts, kept = [], []
     for run, path in enumerate(last_generations, 1):
-        plans, objectives = read_packed(path)
+        plans, objectives = read_packed(study, path)
         front = _front(study, objectives, plans)
         fronts.append(objectives[front].select(pl.lit(run, pl.Int64).alias("run"), *_OBJECTIVES))
         kept.append(plans[front])
@@ -121,7 +122,7 @@ def _merge_runs(study: Study, last_generations: Sequence[Path]) -> tuple[Plans, 
 
 def _only_run(study: Study, found: Path) -> tuple[Plans, pl.DataFrame, pl.DataFrame]:
     """All the plans stay, even those beaten on the search scenarios: the families method judged them on more."""
-    plans = read_packed(found)[0].without_closed_stock(study)
+    plans = read_packed(study, found)[0].without_closed_stock(study)
     figures = _search_figures(study, plans)
     order = np.lexsort((figures["downtime"], figures["cost"]))
     plans, figures = plans[order], figures[order]

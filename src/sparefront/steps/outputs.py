@@ -8,8 +8,8 @@ PRIVATE = ".sparefront"  # the workflow's own folder; nothing in it is a result
 PROVENANCE = "provenance.json"
 
 # What one job hands to the next.
-CANDIDATES = f"{PRIVATE}/work/candidates.parquet"  # the plans that go on to validation, packed
-OFFERED = f"{PRIVATE}/work/offered.parquet"  # the plans of the front, the purchase front and the bases' front, packed
+CANDIDATES = f"{PRIVATE}/work/candidates.parquet"  # the plans that go on to validation, compact
+OFFERED = f"{PRIVATE}/work/offered.parquet"  # the plans of the front, the purchase front and the bases' front, compact
 VALIDATED = f"{PRIVATE}/work/validated.parquet"  # those and the current plan, with the details for the analyses
 
 

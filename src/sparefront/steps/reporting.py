@@ -15,7 +15,7 @@ from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.steps.job import Job
 from sparefront.steps.outputs import OFFERED, VALIDATED
-from sparefront.steps.packed import read_packed
+from sparefront.steps.packed import CompactPlans
 from sparefront.tables.store import scan_table
 
 
@@ -121,8 +121,8 @@ def write_documents(job: Job) -> None:
 
 def _plans_by_name(job: Job) -> Callable[[list[str]], Plans]:
     """A function that gives plans by their names."""
-    plans, named = read_packed(job.results / OFFERED)
-    number = {name: place for place, name in enumerate(named["plan"])}
+    plans = CompactPlans(job.results / OFFERED)
+    number = {name: place for place, name in enumerate(plans.described["plan"])}
 
     def load(names: list[str]) -> Plans:
         chosen = plans[[number[name] for name in names if name != CURRENT]]

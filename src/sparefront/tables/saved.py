@@ -21,8 +21,8 @@ from sparefront.model.units import Reals
 
 _Item = TypeVar("_Item")
 
-_MOST_VALUES = 5_000_000
-_FEW_VALUES = 1000  # not worth compressing
+_MOST_VALUES = 1_000_000
+_FEW_VALUES = 500  # not worth compressing
 _PLAIN = b"float64 "  # starts values that are not compressed
 # A crash of the machine may lose values, which only costs time. So nothing waits for the disk.
 _SETUP = """
@@ -54,17 +54,17 @@ class Store:
         self._execute("REPLACE INTO saved VALUES (?, ?, ?)", self.version + key, zlib.crc32(value), value)
 
     def get_table(self, key: str) -> pl.DataFrame | None:
-        return None if (value := self.get(key)) is None else pl.read_ipc(io.BytesIO(value))
+        return None if (value := self.get(key)) is None else pl.read_ipc_stream(io.BytesIO(value))
 
     def put_table(self, key: str, table: pl.DataFrame) -> None:
-        self.put(key, table.write_ipc(None, compression="zstd").getvalue())
+        self.put(key, table.write_ipc_stream(None, compression="zstd").getvalue())
 
     def get_values(self, key: str) -> Reals | None:
         if (value := self.get(key)) is None:
             return None
         if value.startswith(_PLAIN):
             return np.frombuffer(value, "<f8", offset=len(_PLAIN))
-        return pl.read_ipc(io.BytesIO(value))["value"].to_numpy()
+        return pl.read_ipc_stream(io.BytesIO(value))["value"].to_numpy()
 
     def put_values(self, key: str, values: Reals) -> None:
         if len(values) <= _FEW_VALUES:
@@ -127,14 +127,14 @@ def all_saved(
 ) -> Iterator[Reals]:
     """Each item's values, flattened. `work` gives those of the items that are not saved, in order.
 
-    A key is a hash of all that the values depend on. Those with an empty key are never saved.
+    A key is a hash of all that the values depend on.
     """
     store = _open[-1] if _open else Store()
-    is_saved = [bool(key) and store.has(key) for key in keys]
+    is_saved = [store.has(key) for key in keys]
     missing = work([item for item, own in zip(items, is_saved, strict=True) if not own])
     for item, key, was_saved in zip(items, keys, is_saved, strict=True):
         if not was_saved or (values := store.get_values(key)) is None:
             values = next(work([item]) if was_saved else missing).ravel()
-            if key and _open and len(values) <= _MOST_VALUES:
+            if _open and len(values) <= _MOST_VALUES:
                 store.put_values(key, values)
         yield values

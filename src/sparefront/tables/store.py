@@ -21,6 +21,7 @@ SETTINGS = "tables/study.yaml"
 
 # The first release wrote these. Its folders lack the others.
 _ALWAYS_STORED = ("parts", "structure", "sites", "lanes", "fleet", "repairs", "shares", "resources", "needs", "current")
+_MOST_BYTES_HELD, _BYTES_A_CELL = 300_000_000, 16  # Polars leaves the second out of the size of text
 _UNREADABLE = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
 _REMEDY = "Run the study again to work it out anew."
 
@@ -42,16 +43,20 @@ def write_table(frame: pl.DataFrame, path: Path) -> None:
 
 
 def write_pieces(pieces: Iterable[pl.DataFrame], path: Path) -> None:
-    """One table from one or more pieces, of which only one is in memory at a time."""
+    """One table from one or more pieces. If they are too large to hold at once, they wait in files."""
     with _system_errors(), replacing(path) as partial, TemporaryDirectory(PARTIAL, ".", path.parent) as folder:
-        files = []
-        for number, piece in enumerate(pieces):
-            files.append(Path(folder, str(number)))
-            piece.write_parquet(files[-1], compression="lz4", statistics=False)
+        files: list[Path] = []
+        held, size = list[pl.DataFrame](), 0.0
+        for piece in pieces:
+            if size > _MOST_BYTES_HELD:
+                files.append(Path(folder, str(len(files))))
+                pl.concat(held).write_parquet(files[-1], compression="lz4", statistics=False)
+                held, size = [], 0
+            held.append(piece)
+            size += piece.estimated_size() + _BYTES_A_CELL * piece.height * piece.width
+        earlier = [pl.scan_parquet(files, glob=False, hive_partitioning=False)] if files else []
         with partial.open("wb") as file:
-            pl.scan_parquet(files, glob=False, hive_partitioning=False).sink_parquet(
-                file, metadata={FORMAT_KEY: str(FORMAT)}
-            )
+            pl.concat([*earlier, pl.concat(held).lazy()]).sink_parquet(file, metadata={FORMAT_KEY: str(FORMAT)})
 
 
 def table_format(path: Path) -> int | None:

@@ -18,7 +18,7 @@ from sparefront.steps.families import search_families
 from sparefront.steps.job import Job
 from sparefront.steps.merging import merge_fronts, validate_front
 from sparefront.steps.outputs import OFFERED
-from sparefront.steps.packed import read_packed
+from sparefront.steps.packed import CompactPlans
 from sparefront.steps.scenarios import write_scenarios
 from sparefront.steps.searches import search_exhaustively, search_paper_run
 from sparefront.tables.store import write_study
@@ -33,7 +33,7 @@ def front_of_run(study, out):
     searches = {"families": search_families, "paper": search_paper_run, "exhaustive": search_exhaustively}
     for step in (write_scenarios, searches[method], merge_fronts, validate_front):
         step(job)
-    return read_packed(out / OFFERED)[0]
+    return CompactPlans(out / OFFERED)[:]
 
 
 def test_with_redundant_parts_each_budget_buys_nearly_the_least_downtime(tmp_path):

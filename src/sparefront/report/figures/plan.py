@@ -99,5 +99,5 @@ def network(study: Study, name: str, plan: Plans) -> Figure:
     axes.set_frame_on(False)
     if closed := [site["site"] for site in sites if not site["open"]]:
         axes.set_xlabel(style.wrapped(f"Closed: {', '.join(closed)}", 100))
-    axes.set_title(f"The network and stock of the balanced plan, {name}")
+    axes.set_title(f"The network and stock of the balanced plan, {name}", pad=22)
     return figure

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib import font_manager, style
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
@@ -23,6 +24,7 @@ BLUE, ORANGE, GREEN, SKY, AMBER, PINK = "#0072b2", "#d55e00", "#009e73", "#56b4e
 INK, GREY = "#1c2630", "#9aa5af"
 
 _WIDTH = 7.2  # inches: two columns of a journal
+_DOTS_AN_INCH = 200
 _OTHER_SCRIPTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans", "Arial Unicode MS")
 _LOG_FROM = 30  # the ratio of the largest value to the least
 
@@ -43,6 +45,9 @@ def house_style() -> Iterator[None]:
         "svg.hashsalt": "sparefront",
         "grid.color": "#e9edf0",
         "axes.titlelocation": "left",
+        "axes.titley": 1.0,  # to place it, each drawing would measure the axes again
+        "figure.autolayout": False,
+        "figure.constrained_layout.use": False,
         "axes.titleweight": "bold",
     }
     with style.context(["seaborn-v0_8-whitegrid", own]), warnings.catch_warnings():
@@ -55,9 +60,14 @@ def new_figure(height: float) -> Figure:
 
 
 def save(figure: Figure, stem: Path) -> None:
+    # With a layout engine, each file would draw the figure twice.
+    if engine := figure.get_layout_engine():
+        figure.set_dpi(_DOTS_AN_INCH)
+        FigureCanvasAgg(figure)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     with replacing(stem.with_suffix(".png")) as partial:
-        figure.savefig(partial, format="png", dpi=200)
-    figure.set_layout_engine("none")  # the layout stands, and is most of the work
+        figure.savefig(partial, format="png", dpi=_DOTS_AN_INCH, pil_kwargs={"compress_level": 2})
     with replacing(stem.with_suffix(".svg")) as partial:
         figure.savefig(partial, format="svg", metadata={"Date": None})
 

@@ -15,6 +15,7 @@ from sparefront.model.plans import Plans, policy_groups
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, HOURS_A_YEAR, Flags, Ints, Reals
 from sparefront.search.families.tasks import MANY_FAMILIES
+from sparefront.simulation.cores import in_threads
 
 _STARTS = 13  # each with half the removable downtime of the one before
 _STRIDES = np.array([-np.inf, -8, -5, -3, -2, -1, 0, 1, 2, 3, 4, 6, 9, 14])  # the stock levels tried around a start's
@@ -34,14 +35,16 @@ def base_plans(study: Study, front: Plans, figures: Reals, machines: Reals) -> P
     if not len(study.spares):
         return front[:0]
     starts = _starts(figures[:, 1])
-    marks, least, best = np.zeros(0), np.array(np.inf), front[:0]
-    for start in starts:
-        around = _Around(study, front[[start]], machines)
-        if start == starts[0]:
-            marks = around.marks()
-            best = front[np.full(len(marks), start)]
+    first_around = _Around(study, front[starts[:1]], machines)
+    marks = first_around.marks()
+
+    def lifted(start: int) -> tuple[_Around, Ints, Reals]:
+        around = first_around if start == starts[0] else _Around(study, front[[start]], machines)
         stock, is_met = around.stock_for(marks)
-        cost = np.where(is_met, figures[start, 0] + around.added_cost(stock), np.inf)
+        return around, stock, np.where(is_met, figures[start, 0] + around.added_cost(stock), np.inf)
+
+    least, best = np.array(np.inf), front[np.full(len(marks), starts[0])]
+    for around, stock, cost in in_threads(lifted, starts.tolist(), ahead=1):
         for mark in np.flatnonzero(cost < least):
             plan = around.plan_with(stock[mark])
             best.target[mark], best.reorder[mark] = plan.target[0], plan.reorder[0]

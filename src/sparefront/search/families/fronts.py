@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from sparefront.demand.bounds import stock_type
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
@@ -58,7 +59,7 @@ def fleet_levels(study: Study, fronts: Sequence[FamilyFront], choice: Ints) -> I
 
 def fleet_plans(study: Study, supplier: Ints, fronts: Sequence[FamilyFront], choice: Ints) -> Plans:
     """The plans that take these points [plan, family] of the families' fronts, on one network."""
-    target = np.zeros((len(choice), len(study.parts), len(study.sites)), np.int32)
+    target = np.zeros((len(choice), len(study.parts), len(study.sites)), stock_type(study))
     reorder = target - 1
     for front, points in zip(fronts, choice.T, strict=True):
         target[:, front.spares], reorder[:, front.spares] = front.target[points], front.reorder[points]

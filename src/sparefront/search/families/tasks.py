@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from sparefront.demand.steady import steady
-from sparefront.model.study import Study
+from sparefront.model.study import Study, digest_of
 from sparefront.model.units import Ints
 from sparefront.search.families.batched import batched_fronts
 from sparefront.search.families.designs import Design, designs_of
@@ -17,6 +17,7 @@ from sparefront.search.families.formulas import purchase_candidates
 from sparefront.search.families.fronts import FamilyFront, fronts_in, fronts_table
 from sparefront.search.families.one_site import one_site_fronts
 from sparefront.search.families.placements import lowest_levels
+from sparefront.simulation.groups import group_of
 
 # How a task searches. "family" is one family, with simulation if it needs that, and "simulated" is one with simulation
 # in any case. The others are many one-part families, by formulas alone: "batched" on a network; at one site "fine" if
@@ -78,15 +79,16 @@ def tasks_by_design(study: Study, designs: list[Design]) -> list[list[FamilyTask
     lowest = [lowest_levels(study, design.placement) for design in designs]
     by_design: list[list[FamilyTask]] = [[] for _ in designs]
     for spares, kind in divided(study):
-        own, parts = study.subset(spares)
+        own, parts, *_, digest = group_of(study, spares)
         alike: dict[bytes, list[int]] = {}
         for number, design in enumerate(designs):
             alike.setdefault(design.supplier.tobytes() + lowest[number][parts].tobytes(), []).append(number)
         for numbers in alike.values():
-            limited, supplier = replace(own, lowest_level=lowest[numbers[0]][parts]), designs[numbers[0]].supplier
+            limits, supplier = lowest[numbers[0]][parts], designs[numbers[0]].supplier
+            limited = own if (limits == own.lowest_level).all() else replace(own, lowest_level=limits)
             lows, highs = zip(*(designs[number].price_range for number in numbers), strict=True)
             price_range = min(lows), max(highs)
-            key = limited.digest(supplier, price_range, study.settings.families.effort, kind)
+            key = digest_of(digest, limits, supplier, price_range, study.settings.families.effort, kind)
             for number in numbers:
                 by_design[number].append(FamilyTask(key, limited, parts, supplier, price_range, kind))
     return by_design

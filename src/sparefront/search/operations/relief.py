@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import csr_array, eye_array, hstack
 
 from sparefront.model.operations import NO_SHOP
@@ -104,6 +103,8 @@ def _chosen(changes: LevelChanges, work: Reals, excess: Reals) -> Ints:
     of_family = csr_array(
         (np.ones(len(useful)), (family, np.arange(len(useful)))), (family.max() + 1, len(useful) + shops)
     )
+    from scipy.optimize import LinearConstraint, milp  # slow to load, and needed only for overloaded shops
+
     solution = milp(
         np.append(value, np.full(shops, 1e5)),
         constraints=[
