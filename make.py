@@ -47,6 +47,7 @@ def install():
     pins = ["--constraint", "constraints.txt"] if sys.version_info[:2] <= NEWEST_PINNED else []
     extras = "dev" if sys.platform == "win32" else "dev,slurm"
     call("python", "-m", "pip", "install", "--quiet", *pins, "--editable", f".[{extras}]")
+    call("python", "-m", "compileall", "-q", "src")  # as pip does for an install that is not editable
     INSTALLED.touch()
 
 

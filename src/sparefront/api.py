@@ -82,6 +82,6 @@ def backtest(
 def _result(
     name: str, read: Callable[[], Study], results: Path, cores: int | None, options: Sequence[str]
 ) -> pl.DataFrame:
-    with waiting_snakemake(cores) as waiting:
+    with waiting_snakemake(cores, options) as waiting:
         made = run_workflow(waiting, read(), results, cores, options)
     return read_table(results / f"{name}.parquet") if f"{name}.parquet" in made else pl.DataFrame()

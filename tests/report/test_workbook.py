@@ -16,7 +16,7 @@ def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(tmp_path, monkeypatch)
 def test_the_later_rows_of_a_long_table_are_written_like_the_first(tmp_path, monkeypatch):
     texts = ["00123", "=1+1", " a<b>&{}\n", None, "_x0041_", "bell\x07", "<r>Öl</r>"]
     table = pl.DataFrame({"Part": texts, "Units": range(7), "Value": [1e-7, None, -2.5, 1e22, 0, 0.1, 3.0]})
-    monkeypatch.setattr(workbook, "_FIRST_ROWS", len(table))
+    monkeypatch.setattr(workbook, "_FEW_ROWS", len(table))
     twice = pl.concat([table, table])
     workbook.write_workbook(
         [Sheet("Short", table), Sheet("Noted", twice, ["A note."]), Sheet("Long", twice)], tmp_path / "a.xlsx"

@@ -74,6 +74,7 @@ rule figures:
         job=params_of("figures"),
     log:
         f"{RESULTS}/{LOGS}/figures.log",
+    priority: 2
     resources:
         mem_mb=memory,
         runtime=minutes(10),

@@ -1,5 +1,6 @@
 """`sparefront run` and `sparefront backtest`"""
 
+import gc
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,8 +16,9 @@ def run(
     options: Sequence[str],
     backtest_from: str | None = None,
 ) -> None:
+    gc.set_threshold(200_000)  # loading the libraries makes many objects and no garbage
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin while the others load
-    with waiting_snakemake(cores) as waiting:
+    with waiting_snakemake(cores, options) as waiting:
         # Only now, so that Snakemake loads meanwhile.
         from sparefront.runner.checked import before_date, load
         from sparefront.runner.launch import results_folder, run_workflow
@@ -27,3 +29,4 @@ def run(
         made = run_workflow(waiting, study, results, cores, options)
     if "front.parquet" in made:
         print_summary(results, stderr=bool(options))  # with options such as --dag, standard output is Snakemake's
+    gc.freeze()  # or Python would sort through them all on its way out

@@ -1,7 +1,7 @@
 """Adds the bulk of a long table to a finished workbook.
 
 XlsxWriter takes about ten microseconds a cell, and a large study has a million cells. So it lays each sheet out and
-writes its first rows, and the other rows are put in here, as SpreadsheetML that Polars builds a column at a time.
+writes its first row, and the other rows are put in here, as SpreadsheetML that Polars builds a column at a time.
 """
 
 import io
@@ -33,7 +33,7 @@ def with_rows(workbook: bytes, by_sheet: Mapping[int, Rows]) -> bytes:
             part = source.read(entry)
             if entry.filename in longer:
                 part = _inserted(part.decode(), longer[entry.filename]).encode()
-            target.writestr(entry, part, ZIP_DEFLATED, compresslevel=2)
+            target.writestr(entry, part, ZIP_DEFLATED, compresslevel=1)
     return content.getvalue()
 
 

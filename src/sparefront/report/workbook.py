@@ -17,7 +17,7 @@ from sparefront.tables.atomic import write_bytes
 
 _MOST_ROWS = 1_000_000  # Excel holds 1,048,576; a longer table goes on in another sheet
 _MOST_CHARACTERS = 32_767
-_FIRST_ROWS = 200  # of a table, that XlsxWriter writes; see long_sheets.py
+_FEW_ROWS = 150  # XlsxWriter writes a table of so many, and of a longer one only the first row; see long_sheets.py
 _WIDEST = 60
 _NOTE_COLUMNS, _NOTE_WIDTH = 6, 18
 _HEADING = {"bold": True, "bg_color": "#E8F1F8", "bottom": 1, "text_wrap": True, "valign": "top"}
@@ -32,8 +32,8 @@ def write_workbook(sheets: Sequence[Sheet], path: Path) -> None:
                 page = book.add_worksheet(sheet.name if number == 1 else f"{sheet.name} ({number})")
                 _write_table(book, page, table, _NOTE_WIDTH if sheet.notes else 10)
                 _write_notes(book, page, sheet.notes, len(table) + 2)
-                if len(table) > _FIRST_ROWS:
-                    later_rows[len(book.worksheets())] = Rows(1 + _FIRST_ROWS, table[_FIRST_ROWS:])
+                if len(table) > _FEW_ROWS:
+                    later_rows[len(book.worksheets())] = Rows(2, table[1:])
     write_bytes(with_rows(content.getvalue(), later_rows), path)
 
 
@@ -56,7 +56,7 @@ def _write_table(book: Workbook, page: Worksheet, table: pl.DataFrame, least_wid
         heading_width = max(len(column.name) // 2 + 3, *map(len, column.name.split())) + 4
         page.set_column(place, place, min(max(width + 3, heading_width, least_width), _WIDEST), style)
         page.write_string(0, place, column.name, book.add_format(_HEADING | {"align": "center"}))
-        for row, value in enumerate(column.head(_FIRST_ROWS).to_list(), 1):
+        for row, value in enumerate(column.head(1 if len(table) > _FEW_ROWS else _FEW_ROWS).to_list(), 1):
             if value is None:
                 page.write_blank(row, place, None, style)
             elif is_text:

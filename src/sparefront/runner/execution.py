@@ -128,6 +128,7 @@ def _run(job: argparse.Namespace, tell: Callable[[str], None], tell_share: Calla
             given = Job(results, key, int(run or 0), job.threads, device, store, tell, tell_share, study_in(results))
             for module, _, function in (step.partition(".") for step in job.steps):
                 getattr(import_module(f"sparefront.steps.{module}"), function)(given)
+            given.finish()
     written = (name for name in names if (results / name).exists())
     Receipt(job.name, key, {name: file_hash(results / name) for name in written}).write(results)
     tell_share(1)

@@ -1,7 +1,6 @@
 """Runs the workflow on one study: checks its results folder, holds it, and hands Snakemake the request."""
 
 import json
-import os
 import shutil
 import sys
 from collections.abc import Sequence
@@ -19,9 +18,8 @@ from sparefront.runner.lock import locked
 from sparefront.runner.progress import weights
 from sparefront.runner.receipts import read_receipts
 from sparefront.runner.request import Request
-from sparefront.runner.snakemake_process import Waiting, run_snakemake
+from sparefront.runner.snakemake_process import Waiting, is_configured, run_snakemake
 from sparefront.runner.studies import refuse_study_in_results, study_name
-from sparefront.runner.workers import REPORTING
 from sparefront.simulation.cores import available_cores
 from sparefront.steps.outputs import PRIVATE
 from sparefront.tables.atomic import write_bytes
@@ -57,7 +55,7 @@ def run_workflow(waiting: Waiting, study: Study, results: Path, cores: int | Non
     # Snakemake works in the private folder, so that no path of the user's is ever part of a pattern or a command.
     arguments = ["--snakefile", str(snakefile()), "--directory", str(results / PRIVATE), "--workflow-profile", "none"]
     cluster, their_cores = False, None
-    if options or "SNAKEMAKE_PROFILE" in os.environ:
+    if is_configured(options):
         cluster, their_cores = understood([*arguments, *options])
     request, record = request_for(study, cluster)
     if cores or not cluster:
@@ -80,8 +78,7 @@ def run_workflow(waiting: Waiting, study: Study, results: Path, cores: int | Non
         for leftovers in ("log", "incomplete"):
             shutil.rmtree(results / PRIVATE / ".snakemake" / leftovers, ignore_errors=True)
         if not cluster and len(request.reused) < len(request.work.jobs()):
-            waiting.workers.warm_up(REPORTING)
-            waiting.workers.look_ahead(results / STAGED)
+            waiting.workers.expect(results / STAGED)
         run_snakemake(waiting.snakemake, [*arguments, *_OPTIONS, *options], bool(options), weights(request))
         keys = request.work.jobs()
         fresh = (receipt for receipt in read_receipts(results) if receipt.key == keys.get(receipt.job))

@@ -7,37 +7,46 @@ and the end of that pipe tells it that its parent has been killed.
 import gc
 import json
 import os
+import pkgutil
 import signal
 import subprocess
 import sys
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from typing import NamedTuple
 
 from sparefront.errors import NO_ROOM, InputError, RunError, is_full_disk
 from sparefront.lifeline import lines_from_parent
 from sparefront.runner.news import FAILURE, REFUSAL
-from sparefront.runner.workers import SEARCHING, Workers
+from sparefront.runner.workers import Workers
 from sparefront.simulation.cores import available_cores
 
 _LINES_KEPT = 30
 _SECONDS_TO_CANCEL = 30
+_LOCAL = "local"  # tells the process that no job will go to a cluster
+
+
+def is_configured(options: Sequence[str]) -> bool:
+    """Whether the user has told Snakemake anything."""
+    return bool(options) or "SNAKEMAKE_PROFILE" in os.environ
 
 
 class Waiting(NamedTuple):
-    """The processes that load while the study is being read."""
+    """What is started before the study is read."""
 
     snakemake: "subprocess.Popen[str]"
     workers: Workers
 
 
 @contextmanager
-def waiting_snakemake(cores: int | None = None) -> Iterator[Waiting]:
+def waiting_snakemake(cores: int | None, options: Sequence[str]) -> Iterator[Waiting]:
+    """`options` are the user's own for Snakemake."""
     with (
         Workers(cores or available_cores()) as workers,
         subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
+            [sys.executable, "-P", "-m", __name__, *[_LOCAL] * (not is_configured(options))],
             env=os.environ | workers.variables | {"PYTHONIOENCODING": "utf-8"},
             stdin=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -46,7 +55,6 @@ def waiting_snakemake(cores: int | None = None) -> Iterator[Waiting]:
         ) as process,
     ):
         try:
-            workers.warm_up(SEARCHING)
             yield Waiting(process, workers)
         finally:
             process.kill()
@@ -94,11 +102,25 @@ def _relay(lines: Iterable[str], verbose: bool, weights: Mapping[str, float]) ->
     return [*failures, *last]
 
 
+def _hide_executors() -> None:
+    """Snakemake loads every plugin that it finds. The one for SLURM brings pandas, which takes half a second."""
+    modules = [own for own in pkgutil.iter_modules() if not own.name.startswith("snakemake_executor_plugin_")]
+    listed = pkgutil.iter_modules
+    pkgutil.iter_modules = lambda *path, **more: listed(*path, **more) if path or more else iter(modules)
+
+
 def _main() -> None:
     lines = lines_from_parent()
     gc.set_threshold(200_000)
-    from snakemake.cli import main
+    if _LOCAL in sys.argv:
+        _hide_executors()
+    from snakemake.cli import get_argument_parser, main
 
+    if lines.empty():  # the study is still being read, so there is time to load more
+        get_argument_parser()
+    if lines.empty():
+        with suppress(ImportError):
+            import_module("smart_open")
     try:
         main(json.loads(lines.get()))
     except SystemExit as stop:

@@ -1,12 +1,12 @@
-"""One of the `workers`: python -m sparefront.runner.worker ROLE. While it has no job, it loads what jobs will need."""
+"""One of the `workers`: python -m sparefront.runner.worker ROLE [STUDY]. Between jobs, it loads what they need."""
 
 import gc
 import json
 import os
 import sys
 import threading
-from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -18,8 +18,8 @@ from sparefront.runner.workers import REPORTING, SEARCHING
 
 _MOST_BYTES = 1_000_000_000  # a worker that holds more after a job ends, so that no later job starts with that
 _MODULES = {
-    SEARCHING: ["steps.families", "steps.merging", "steps.reporting"],
-    REPORTING: ["steps.scenarios", "steps.reporting", "analysis.unit_changes", "report.figures"],
+    SEARCHING: ["steps.families", "steps.merging", "steps.reporting", "analysis.level_choice", "report.page"],
+    REPORTING: ["steps.scenarios", "steps.reporting", "report.figures"],
 }
 
 
@@ -32,8 +32,8 @@ def _prepare_loops() -> None:
         threading.Thread(target=loop.prepare, daemon=True).start()
 
 
-def _loading(role: str) -> Iterator[None]:
-    """Pauses wherever a job may come between."""
+def _spare_work(role: str, folder: str = "") -> Iterator[None]:
+    """Loads libraries, and reads the study in this folder. It pauses wherever a job may come between."""
     _prepare_loops()
     for module in _MODULES[role]:
         yield
@@ -41,16 +41,14 @@ def _loading(role: str) -> Iterator[None]:
     if role == REPORTING:
         yield
         import_module("sparefront.report.figures").warm_up()
+    if folder:
+        from sparefront.simulation.groups import group_of, grouped_spares
 
-
-def _reading(folder: Path) -> Iterator[None]:
-    """Likewise, for the study that the jobs will be about."""
-    from sparefront.simulation.groups import group_of, grouped_spares
-
-    study = study_in(folder)
-    for spares in grouped_spares(study):
         yield
-        group_of(study, spares)
+        study = study_in(Path(folder))
+        for spares in grouped_spares(study):
+            yield
+            group_of(study, spares)
 
 
 def main() -> None:
@@ -63,17 +61,12 @@ def main() -> None:
         answers.write(f"{json.dumps(message)}\n")
         answers.flush()
 
-    spare_work = deque([_loading(sys.argv[1])])
+    spare_work = _spare_work(*sys.argv[1:])
     while True:
-        while spare_work and requests.empty():
-            try:
-                next(spare_work[0])
-            except Exception:  # its end, or a fault that the job which meets it will report
-                spare_work.popleft()
+        with suppress(Exception):  # its end, or a fault that the job which meets it will report
+            while requests.empty():
+                next(spare_work)
         folder, *arguments = json.loads(requests.get())
-        if not arguments:
-            spare_work.append(_reading(Path(folder)))
-            continue
         os.chdir(folder)
         status = execute(parsed(arguments), answer)
         os.chdir(home)

@@ -20,7 +20,7 @@ from sparefront.runner.job import ALLOCATOR, WORKERS
 from sparefront.runner.news import FAILURE
 
 SEARCHING, REPORTING = "searching", "reporting"  # what a worker loads while it has no job
-_FOR_REPORTING = ("scenarios.write_scenarios", "reporting.try_unit_changes", "reporting.draw_figures")
+_FOR_REPORTING = ("scenarios.write_scenarios", "reporting.draw_figures")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _MOST_POLARS_THREADS = 4
 
@@ -28,11 +28,11 @@ _MOST_POLARS_THREADS = 4
 class _Worker:
     """The process of `runner.worker`. It takes a job as a line of JSON: a folder, and the arguments."""
 
-    def __init__(self, role: str, cores: int) -> None:
+    def __init__(self, role: str, cores: int, study: Path | None) -> None:
         threads = _ONE_THREAD | {"POLARS_MAX_THREADS": str(min(cores, _MOST_POLARS_THREADS))}
         self.role = role
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "sparefront.runner.worker", role],
+            [sys.executable, "-P", "-m", "sparefront.runner.worker", role, *([str(study)] if study else [])],
             env=ALLOCATOR | os.environ | threads,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -65,6 +65,7 @@ class Workers:
         self.cores, self.variables = cores, dict[str, str]()
         self._all: list[_Worker] = []
         self._idle: list[_Worker] = []
+        self._study: Path | None = None
         self._lock, self._is_open = threading.Lock(), False
 
     def __enter__(self) -> "Workers":
@@ -87,20 +88,19 @@ class Workers:
         if was_open:
             self._wake_listener()
 
-    def warm_up(self, role: str) -> None:
-        """Starts a worker before there is a job for it, if there is a core for it too."""
+    def expect(self, study: Path) -> None:
+        """Starts a worker on loading, and on reading the study in this folder, ahead of the first job."""
+        self._study = study
+        self._warm_up(SEARCHING)
+
+    def _warm_up(self, role: str) -> None:
+        """Unless there is such a worker, or no core for it."""
         with self._lock:
-            if self._is_open and len(self._all) < self.cores:
+            if self._is_open and len(self._all) < self.cores and all(own.role != role for own in self._all):
                 self._idle.append(self._started(role))
 
-    def look_ahead(self, study: Path) -> None:
-        """Has the idle workers read the study in this folder, so that the jobs find it read."""
-        with self._lock, suppress(OSError):
-            for worker in self._idle:
-                print(json.dumps([str(study)]), file=worker.process.stdin, flush=True)
-
     def _started(self, role: str) -> _Worker:
-        self._all.append(_Worker(role, self.cores))
+        self._all.append(_Worker(role, self.cores, self._study))
         return self._all[-1]
 
     def _accept(self) -> None:
@@ -123,6 +123,7 @@ class Workers:
                     return
                 self._idle.sort(key=lambda own: own.role == role)
                 worker = self._idle.pop() if self._idle else self._started(role)
+            self._warm_up(REPORTING)  # no sooner, since until now it would slow Snakemake down
             done = threading.Event()
             watch = threading.Thread(target=_stop_if_unwanted, args=(worker, client, done), daemon=True)
             watch.start()

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -27,6 +28,7 @@ class Job:
     tell: Callable[[str], None] = print
     tell_share: Callable[[float], None] = lambda share: None
     _study: Study | None = None
+    _beside: list[Future[None]] = field(default_factory=list)
     _last_news: float = field(default_factory=time.monotonic)
 
     def study(self) -> Study:
@@ -40,6 +42,20 @@ class Job:
     def write(self, name: str, table: pl.DataFrame) -> None:
         """`steps/outputs.py` must name it."""
         write_table(table, self.results / name)
+
+    def meanwhile(self, work: Callable[[], None]) -> None:
+        """Does it beside the steps if the job has a second thread, and otherwise now. No step may need its result."""
+        if self.threads == 1:
+            work()
+        else:
+            pool = ThreadPoolExecutor(1)
+            self._beside.append(pool.submit(work))
+            pool.shutdown(wait=False)
+
+    def finish(self) -> None:
+        """Waits for what goes on `meanwhile`."""
+        while self._beside:
+            self._beside.pop().result()
 
     def use_device(self) -> None:
         """Call this before evaluating a population. It loads JAX."""

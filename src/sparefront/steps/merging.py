@@ -1,6 +1,7 @@
 """The steps that turn what the searches found into merged fronts, and those into the answer."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
@@ -65,44 +66,44 @@ def merge_fronts(job: Job) -> None:
 
 def validate_front(job: Job) -> None:
     """The answer: the candidates that are on the Pareto front of the validation scenarios, and the other fronts."""
-    study = job.study()
-    stored = CompactPlans(job.results / CANDIDATES)
+    study, stored = job.study(), CompactPlans(job.results / CANDIDATES)
     plans, named = stored[:], stored.described
     job.say(f"Evaluating {len(plans)} plans on {study.settings.validation_scenarios} fresh scenarios.")
     candidates = Validated(plans, validate(study, named["plan"].to_list(), plans))
-    job.tell_share(0.7)
+    job.tell_share(0.8)
     is_lifted = (named["method"] == BASES).to_numpy()
     best = _front(study, candidates.rows.select(_OBJECTIVES).filter(~is_lifted), plans[: (~is_lifted).sum()])
-    front = candidates.pick(best)
+    front, lifted = candidates.pick(best), candidates.pick(np.flatnonzero(is_lifted))
+    del candidates  # a large fleet's details fill much of the memory
     if warning := overload_warning(study, front.rows["plan"].to_list(), front.plans):
         job.say(f"Warning: {warning}")
     job.write("front.parquet", front.rows.drop(DETAILS).insert_column(1, named["method"][best]))
 
-    lifted, others = base_front(study, front, candidates.pick(np.flatnonzero(is_lifted))), []
+    others = []
     for name, method, other in (
         ("purchase_front", PURCHASE, purchase_front(job, front)),
-        ("base_front", BASES, lifted),
+        ("base_front", BASES, base_front(study, front, lifted)),
     ):
         if other is not None:
             job.write(f"{name}.parquet", other.rows.drop(DETAILS).insert_column(1, pl.lit(method).alias("method")))
             others.append(other)
+    is_named = named["plan"].is_in([*front.rows["plan"], *job.read("merged_fronts.parquet")["plan"]]).to_numpy()
+    every = [(named["plan"], plans, is_named), *((own.rows["plan"], own.plans, np.True_) for own in others)]
+    job.meanwhile(partial(write_pieces, chain(*(_frames(study, *own) for own in every)), job.results / "plans.parquet"))
+
     rows = pl.concat([own.rows for own in (front, *others)])
     write_compact(Plans.concatenate([own.plans for own in (front, *others)]), job.results / OFFERED, plan=rows["plan"])
     # On its own, so that an edit to it cannot show in the last digit of the front's figures.
     today = [] if (current := current_plan(study)) is None else [validate(study, [CURRENT], current)]
     job.write(VALIDATED, pl.concat([rows, *today]))
 
-    is_named = named["plan"].is_in([*front.rows["plan"], *job.read("merged_fronts.parquet")["plan"]]).to_numpy()
-    frames = chain(_frames(study, candidates, is_named), *(_frames(study, own, True) for own in others))
-    write_pieces(frames, job.results / "plans.parquet")
 
-
-def _frames(study: Study, found: Validated, is_wanted: Flags | bool) -> Iterator[pl.DataFrame]:
+def _frames(study: Study, names: pl.Series, plans: Plans, is_wanted: Flags) -> Iterator[pl.DataFrame]:
     """The wanted plans as tables, a few at a time."""
-    wanted = np.flatnonzero(np.broadcast_to(is_wanted, len(found.plans)))
-    for piece in pieces_of(found.plans):
+    wanted = np.flatnonzero(np.broadcast_to(is_wanted, len(plans)))
+    for piece in pieces_of(plans):
         if len(some := wanted[(piece.start <= wanted) & (wanted < piece.stop)]):
-            yield plans_frame(study, found.rows["plan"][some].to_list(), found.plans[some])
+            yield plans_frame(study, names[some].to_list(), plans[some])
 
 
 def _merge_runs(study: Study, last_generations: Sequence[Path]) -> tuple[Plans, pl.DataFrame, pl.DataFrame]:

@@ -69,7 +69,7 @@ def base_front(study: Study, front: Validated, found: Validated) -> Validated | 
     """Those found that are cheaper than any other whose worst base does as well. None with fewer than two bases."""
     if not _has_several_fleets(study):
         return None
-    both = pl.concat([front.rows, found.rows])
+    both = pl.concat([own.rows.select("cost", "by_place") for own in (front, found)])
     best = front_of(both["cost"].to_numpy(), _worst_base(study, both), np.arange(len(both)))
     return found.pick(best[best >= len(front.rows)] - len(front.rows))
 

@@ -38,18 +38,20 @@ def read_plans(study: Study, source: str | Path | pl.DataFrame) -> tuple[list[st
 def plans_frame(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFrame:
     """A row for each stock, and as few more as it takes to state every level and supplier."""
     written = plans.target > 0
-    written[:, study.spares, study.network.top] |= ~np.any(written[:, study.spares], axis=2)
+    written[..., study.network.top] |= ~written.any(axis=2) & (study.depth > 0)
     written[:, study.spares[0]] |= ~written.any(axis=1)
-    plan, part, site = np.nonzero(written)
+    cell = np.flatnonzero(written)
+    plan_and_part, site = np.divmod(cell.astype(np.min_scalar_type(max(written.size, 2**31))), written.shape[2])
+    plan, part = np.divmod(plan_and_part, written.shape[1])
     sites = pl.Series([*study.sites, None], dtype=pl.String)
     columns = (
         pl.Series(names, dtype=pl.String).gather(plan),
         pl.Series(study.parts).gather(part),
         sites.gather(site),
-        plans.target[written],
-        plans.reorder[written],
-        pl.Series(_LEVELS).gather(plans.level[plan, part] - 1),
-        sites.gather(plans.supplier[plan, site].astype(int) % len(sites)),
+        plans.target.take(cell),
+        plans.reorder.take(cell),
+        pl.Series(_LEVELS).gather((plans.level - 1).astype(np.uint32).take(plan_and_part)),
+        sites.gather((plans.supplier.astype(int) % len(sites)).astype(np.uint32)[plan, site]),
     )
     return pl.DataFrame(dict(zip(PLANS, columns, strict=True))).cast(PLANS)
 

@@ -53,16 +53,17 @@ def cost_breakdown(found: Findings) -> Figure:
         if cost.any() or not plans["cost"][-1]:
             start = base * (cost >= 0)  # a credit hangs below the axis
             label = kind.name.replace("_", " ").capitalize()
-            above.stairs(start + cost, edges, baseline=start, fill=True, color=colour, linewidth=0, label=label)
+            low, high = np.append(start, start[-1]), np.append(start + cost, (start + cost)[-1])
+            above.fill_between(edges, low, high, step="post", color=colour, linewidth=0, label=label)
             base = base + cost.clip(0)
     credit = found.study.capital_charge * plans["drawdown"].to_numpy().max()
     if credit:
-        above.stairs(plans["cost"], edges, baseline=None, color=INK, linewidth=1, label="Cost, net")
+        above.step(edges, [*plans["cost"], plans["cost"][-1]], where="post", color=INK, linewidth=1, label="Cost, net")
     above.set(title="What the cost is made of, along the front", ylim=(-1.04 * credit, 1.04 * base.max() or 1))
     style.numbered(above.yaxis, style.cost_label(found.study))
     above.legend(loc="upper left", bbox_to_anchor=(1, 1), reverse=True)
 
-    below.stairs(plans["investment"], edges, baseline=None, color=INK, linewidth=1.5)
+    below.step(edges, [*plans["investment"], plans["investment"][-1]], where="post", color=INK, linewidth=1.5)
     below.set(xlim=edges[[0, -1]], ylim=(0, 1.08 * plans["investment"].to_numpy().max() or 1))
     below.set_xlabel("Plan (place on the front, from the cheapest to the least downtime)")
     below.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

@@ -61,11 +61,11 @@ def new_figure(height: float) -> Figure:
 
 def save(figure: Figure, stem: Path) -> None:
     # With a layout engine, each file would draw the figure twice.
-    if engine := figure.get_layout_engine():
-        figure.set_dpi(_DOTS_AN_INCH)
-        FigureCanvasAgg(figure)
+    figure.set_dpi(_DOTS_AN_INCH)
+    FigureCanvasAgg(figure)
+    if figure.axes and (engine := figure.get_layout_engine()):
         engine.execute(figure)
-        figure.set_layout_engine(None)
+    figure.set_layout_engine(None)
     with replacing(stem.with_suffix(".png")) as partial:
         figure.savefig(partial, format="png", dpi=_DOTS_AN_INCH, pil_kwargs={"compress_level": 2})
     with replacing(stem.with_suffix(".svg")) as partial:

@@ -14,7 +14,7 @@ from sparefront.model.investment import total_targets
 from sparefront.model.plans import Plans, policy_groups
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, HOURS_A_YEAR, Flags, Ints, Reals
-from sparefront.search.families.tasks import MANY_FAMILIES
+from sparefront.search.families.tasks import is_large_fleet
 from sparefront.simulation.cores import in_threads
 
 _STARTS = 13  # each with half the removable downtime of the one before
@@ -67,7 +67,7 @@ class _Around:
     """The LRUs that the bases might hold instead of one plan's. Arrays are [option, LRU, base], lowest first."""
 
     def __init__(self, study: Study, plan: Plans, machines: Reals) -> None:
-        self.study, self.plan, self.is_large = study, plan, len(study.families) > MANY_FAMILIES
+        self.study, self.plan, self.is_large = study, plan, is_large_fleet(study)
         self.lrus = lrus = np.unique(study.paths.part[study.paths.depth == 1])
         self.cells = lrus[:, None], study.network.bases
         self.present = plan.target[0][self.cells]

@@ -16,7 +16,7 @@ from sparefront.search.families.placements import resource_costs
 from sparefront.search.families.prices import RESIDUE, ladder
 from sparefront.search.families.spacing import dense, spaced
 from sparefront.search.families.sums import add_fronts, best_at_prices
-from sparefront.search.families.tasks import MANY_FAMILIES, has_exact_parts, tasks_by_design
+from sparefront.search.families.tasks import MANY_FAMILIES, has_exact_parts, is_large_fleet, tasks_by_design
 
 # With many families the convex hull's points lie close together, and the front takes those of a fixed ladder of
 # prices. Then an edit to one family leaves the others' plans as they were, and they need not be simulated again.
@@ -40,7 +40,7 @@ def combine_families(study: Study, designs: pl.DataFrame, results: Mapping[str, 
         return figures, np.repeat(np.arange(len(chosen)), [len(own) for own, _ in sums]), choice
 
     front = None
-    if len(study.sites) > 1 and len(study.families) > MANY_FAMILIES:
+    if len(study.sites) > 1 and is_large_fleet(study):
         figures, design, choice = pooled([best_at_prices(own, LADDER) for own in points])
         front = best_on_each_rung(figures, len(chosen))
     if front is None:

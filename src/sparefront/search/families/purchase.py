@@ -16,7 +16,7 @@ from sparefront.search.families.fronts import fleet_plans
 from sparefront.search.families.prices import EVERY_PRICE
 from sparefront.search.families.spacing import spaced
 from sparefront.search.families.sums import best_at_prices
-from sparefront.search.families.tasks import MANY_FAMILIES, FamilyTask, divided
+from sparefront.search.families.tasks import FamilyTask, divided, is_large_fleet
 
 _RUNGS_A_PLAN = 6  # of the ladder of prices, in a large fleet
 
@@ -36,7 +36,7 @@ def combine_purchases(study: Study, kept: Plans, tasks: list[FamilyTask], result
     """The Pareto front of purchase and downtime, from each task's result by its key. Least purchase first."""
     fronts = [front for task in tasks for front in task.fronts(results[task.key])]
     points, shown = [front.figures for front in fronts], None
-    if len(study.sites) > 1 and len(fronts) > MANY_FAMILIES:
+    if len(study.sites) > 1 and is_large_fleet(study):
         figures, choice = best_at_prices(points, LADDER)
         if (shown := best_on_each_rung(figures, 1)) is not None:
             shown = shown[np.union1d([0, len(shown) - 1], np.flatnonzero(shown % _RUNGS_A_PLAN == 0))]

@@ -25,6 +25,7 @@ from sparefront.simulation.groups import group_of
 Kind = Literal["family", "simulated", "batched", "fine", "coarse"]
 
 MANY_FAMILIES = 200
+_SEVERAL_FAMILIES, _MANY_PARTS = 40, 400
 _TOO_MANY_TO_SIMULATE = 1000
 _FEW_SHELVES = 24  # parts x sites. So few make a short front, on which each plan that the formulas miss leaves a gap
 _PARTS_A_TASK = {"batched": 250, "fine": 1000, "coarse": 1000}
@@ -114,6 +115,12 @@ def _kind_for_one_part(study: Study, count: int) -> Kind:
     # VARI-METRIC assumes a steady state, so simulation has more to correct where the warm-up may be short.
     most = MANY_FAMILIES if study.settings.warmup_days == "auto" else _TOO_MANY_TO_SIMULATE
     return "batched" if count > most and not effort_of(study).always_simulates else "family"
+
+
+def is_large_fleet(study: Study) -> bool:
+    """Whether its families' steps are so small and many that a ladder of prices gives a close enough front."""
+    families = len(study.families)
+    return families > MANY_FAMILIES or (families >= _SEVERAL_FAMILIES and len(study.spares) >= _MANY_PARTS)
 
 
 def has_exact_parts(study: Study) -> bool:
