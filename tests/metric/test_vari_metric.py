@@ -15,7 +15,7 @@ from sparefront.metric.vari_metric import Metric
 from sparefront.model.investment import drawdown, stock_purchase, total_targets
 from sparefront.model.lots import lots_of
 from sparefront.model.units import DISCARD
-from sparefront.simulation.evaluator import Evaluator
+from sparefront.simulation.choice import evaluator_for
 from sparefront.tables.loading import load_study
 from sparefront.tables.plans import read_plans
 
@@ -100,8 +100,8 @@ def test_the_formulas_are_near_the_simulator_on_a_network_with_repairs_and_inden
     )
     target = [[[base, base, depot], [inner[0], *inner]] for base, depot in stocks]
     plans = plans_of(study, [1, 2], target, np.array([quantity, 1]))
-    simulated = Evaluator(
-        study, draw_failures(study, "validation", 16_000 if study.rate_cv.any() else 2000), few_plans=True
+    simulated = evaluator_for(
+        study, draw_failures(study, "validation", 16_000 if study.rate_cv.any() else 2000)
     ).figures(plans)
     cost, downtime = (figure.sum(axis=1) for figure in Metric(study, only_network(study)).figures(plans))
     assert cost == pytest.approx(simulated["cost"], rel=0.02)
@@ -115,7 +115,7 @@ def test_the_formulas_are_near_the_simulator_with_a_heavy_tail():
     study = with_heavy_tail(depot_and_bases({"failures_per_year": 12}))
     stocks = [(0, 0), (300, 600), (1500, 0), (0, 4000), (1500, 2500), (4000, 4000), (7000, 9000)]
     plans = plans_of(study, [DISCARD], [[[base, base, depot]] for base, depot in stocks])
-    simulated = Evaluator(study, draw_failures(study, "validation", 10_000), few_plans=True).figures(plans)
+    simulated = evaluator_for(study, draw_failures(study, "validation", 10_000)).figures(plans)
     downtime = Metric(study, only_network(study)).figures(plans).downtime.sum(axis=1)
     assert downtime == pytest.approx(simulated["downtime"], rel=0.3)
 

@@ -6,6 +6,7 @@ but never a stale result.
 
 import hashlib
 import json
+import os
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
@@ -121,10 +122,11 @@ def _hash_of_tables(tables: dict[str, pl.DataFrame]) -> str:
 
 def _source_hashes() -> dict[str, str]:
     package = Path(__file__).parents[1]
-    names = (path.relative_to(package) for path in package.rglob("*") if path.is_file())
-    return {
-        name.as_posix(): hashlib.sha256((package / name).read_bytes()).hexdigest()
-        for name in names
-        if name.parts[0] not in ("examples", "workflow", "environment.yml")
-        and not any(part.startswith(".") or part == "__pycache__" for part in name.parts)
-    }
+    others = {"__pycache__", "examples", "workflow", "environment.yml"}
+    hashes = {}
+    for folder, folders, files in os.walk(package):
+        for names in (folders, files):
+            names[:] = (name for name in names if name not in others and not name.startswith("."))
+        within = Path(folder).relative_to(package).as_posix()
+        hashes |= {f"{within}/{name}": hashlib.sha256(Path(folder, name).read_bytes()).hexdigest() for name in files}
+    return hashes

@@ -15,17 +15,19 @@ _CELLS_AT_ONCE = 2_000_000  # plans x parts x sites
 class FamilyObjectives:
     """The equipment, with its own failures, counts as one more family: the last.
 
-    Where families meet in machines or shops, all the spares count as one.
+    Where families meet in machines or shops, all the spares count as one. `population` is for `evaluator_for`.
     """
 
-    def __init__(self, study: Study, failures: Failures) -> None:
+    def __init__(self, study: Study, failures: Failures, population: bool = True) -> None:
         self.study = study
         self.families = [*([study.spares] if study.families_meet else study.families), study.equipment]
         self.family_of = 1 * (study.depth == 0) if study.families_meet else study.family_of  # [part]
         self.plans_at_once = max(1, _CELLS_AT_ONCE // (len(study.parts) * len(study.sites) * 32)) * 32
         sizes = [len(family) for family in self.families]
         self._by_family, self._first = np.concatenate(self.families), np.cumsum([0, *sizes[:-1]])
-        self._evaluator = evaluator_for(study, failures, () if study.families_meet else ("family",), population=True)
+        self._evaluator = evaluator_for(
+            study, failures, () if study.families_meet else ("family",), population=population
+        )
 
     def __call__(self, plans: Plans) -> Reals:
         """[plan, family, objective]: cost = running costs + capital_charge x (purchase - drawdown), and downtime.

@@ -48,7 +48,7 @@ def evaluator_for(
     if population or _on_gpu:
         from sparefront.simulation.evaluator import Evaluator
 
-        return Evaluator(study, failures, by, *more, few_plans=population)
+        return Evaluator(study, failures, by, *more, wide=population)
     from sparefront.simulation.incremental.evaluator import IncrementalEvaluator
 
     return IncrementalEvaluator(study, failures, by, *more)

@@ -42,7 +42,9 @@ class Hardware:
 _chosen: list[Hardware] = []
 
 
-def use_device(device: Literal["auto", "cpu", "gpu"], threads: int | None = None, cache: Path | None = None) -> str:
+def use_device(
+    device: Literal["auto", "cpu", "gpu"], threads: int | None = None, cache: Path | None = None
+) -> Literal["cpu", "gpu"]:
     """Chooses the device for this process and returns "cpu" or "gpu". `cache` must be writable by the user alone."""
     use_threads(threads := threads or available_cores())
     # XLA may run a call on a thread of its own while ours waits, so its pool needs as many as we use, and no more.

@@ -22,18 +22,19 @@ _KEPT_FAILURES = 4_000_000  # beyond this, layouts are made again for each call 
 class Evaluator:
     """`by` names the axes of a `Breakdown`, and `more` those of further ones from the same simulation.
 
-    The number of plans in a call can show in the last digit of a sum. With `few_plans` it cannot.
+    The number of plans in a call can show in the last digit of a sum. With `wide` it cannot, since batches
+    then always have the width that suits a population.
     """
 
     def __init__(
-        self, study: Study, failures: Failures, by: Sequence[Axis] = (), *more: Sequence[Axis], few_plans: bool = False
+        self, study: Study, failures: Failures, by: Sequence[Axis] = (), *more: Sequence[Axis], wide: bool = False
     ) -> None:
         assert study.operations is None, "operations need the simulator of events: see choice.evaluator_for"
         self.study, self.failures = study, failures
         self._asked = 1 + len(more)
         for_drawdown: list[Sequence[Axis]] = [["part"]] if study.owned.any() else []
         self._breakdowns = [Breakdown(study, failures, axes) for axes in (by, *more, *for_drawdown)]
-        self._few_plans = few_plans or len(failures) < _FEW_FAILURES
+        self._wide = wide
         self._blocks: dict[Sizes, list[Ints]] = {}
         self._kept: dict[tuple[Sizes, int], tuple[Block, list[BlockGroups]]] = {}
 
@@ -73,7 +74,8 @@ class Evaluator:
             return gpu_sizes(removals, hardware().memory_bytes)
         # A plan takes about three fifths of the time in the wide batches, if they are full.
         many, few = (-(-plans // sizes.plans) * sizes.plans for sizes in (MANY_PLANS, FEW_PLANS))
-        return FEW_PLANS if self._few_plans or 5 * few < 3 * many else MANY_PLANS
+        is_few = len(self.failures) < _FEW_FAILURES or 5 * few < 3 * many
+        return FEW_PLANS if is_few and not self._wide else MANY_PLANS
 
     def _prepared(self, sizes: Sizes, number: int) -> tuple[Block, list[BlockGroups]]:
         if (sizes, number) in self._kept:

@@ -60,9 +60,10 @@ class Job:
     def use_device(self) -> None:
         """Call this before evaluating a population. It loads JAX."""
         if self.device:
+            from sparefront.simulation.choice import take_device
             from sparefront.simulation.device import use_device
 
-            use_device(self.device, self.threads, kernel_cache())
+            take_device(use_device(self.device, self.threads, kernel_cache()), self.threads)
 
     def say(self, news: str) -> None:
         """A line for the user."""

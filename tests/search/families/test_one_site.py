@@ -13,7 +13,7 @@ from sparefront.demand.sampling import draw_failures
 from sparefront.search.families import choose_designs, family_tasks
 from sparefront.search.families.fronts import fleet_plans
 from sparefront.search.families.one_site import one_site_fronts
-from sparefront.simulation.evaluator import Evaluator
+from sparefront.simulation.choice import evaluator_for
 
 PART = {"unit_price": 20, "holding_cost": 0.02, "failures_per_year": 9, "lead_days": 50}
 REPAIR = {"part": "P0000", "echelon": 1, "days": 12, "cost": 7, "success": 0.7, "test_days": 3, "test_cost": 1}
@@ -37,7 +37,7 @@ def test_the_formulas_give_the_evaluators_figures(columns, settings):
     removable = front.figures[:, 1] - front.figures[-1, 1]
     points = np.searchsorted(-removable, -removable[0] * np.array([1, 0.7, 0.4, 0.15]))
     plans = fleet_plans(study, np.array([-1]), [front], points[:, None])
-    figures = Evaluator(study, draw_failures(study, "search", 20_000), few_plans=True).figures(plans)
+    figures = evaluator_for(study, draw_failures(study, "search", 20_000)).figures(plans)
     assert front.figures[points, 0] == pytest.approx(figures["cost"], rel=0.015)
     assert front.figures[points, 1] == pytest.approx(figures["downtime"], rel=0.035)
 

@@ -26,9 +26,9 @@ class Memory:
     That costs time and changes no result.
     """
 
-    def __init__(self, genome: Genome, failures: Failures) -> None:
+    def __init__(self, genome: Genome, failures: Failures, population: bool = True) -> None:
         self.genome = genome
-        self._simulate = FamilyObjectives(genome.study, failures)
+        self._simulate = FamilyObjectives(genome.study, failures, population)
         target, reorder, level, supplier = genome.sections(np.arange(genome.length)[None])
         columns = [
             np.concatenate([target[0, family], reorder[0, family], level[0, family], supplier], axis=None)
@@ -70,8 +70,10 @@ class Memory:
     def _learn(self, genes: Ints, family: Ints, plan: Ints) -> None:
         """Fills the next entries with the figures of these families, which are sorted, as these plans have them."""
         row = np.arange(len(family)) - np.searchsorted(family, family)
-        source = np.zeros((len(self._spans), row.max() + 1), int)
-        source[family, row] = plan
+        # A family that has no more candidates keeps its last, which the incremental simulator does not repeat.
+        candidate = np.zeros((len(self._spans), row.max() + 1), int)
+        candidate[family, row] = np.arange(len(family))
+        source = plan[np.maximum.accumulate(candidate, axis=1)]
         step = self._simulate.plans_at_once
         batches = (source[:, first : first + step] for first in range(0, source.shape[1], step))
         figures = np.concatenate([self._simulate(self._packed(genes, batch)) for batch in batches])

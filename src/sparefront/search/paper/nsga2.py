@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import dataclass
+from functools import lru_cache, partial
 
 import numpy as np
 import polars as pl
@@ -20,6 +21,9 @@ from sparefront.search.paper.operators import Crossover, mutate, random_genes
 from sparefront.search.paper.selection import fittest_first, tournament
 
 _HISTORY_STEPS = 50
+# At first most families of each child are new, and the whole population is simulated at once. Later hardly one in a
+# hundred is, which the incremental simulator does sooner.
+_DIVERSE_GENERATIONS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +43,8 @@ class PaperSearch:
         self.settings, self._seed, self._run = study.settings.paper, study.settings.seed, run
         self._genome = Genome(study)
         self._cross = Crossover(self._genome)
-        self._memory = Memory(self._genome, failures)
+        # The two simulators differ in a sum's last digit, so each has its own memory. Only one is held at a time.
+        self._memory = lru_cache(1)(partial(Memory, self._genome, failures))
 
     def start(self) -> State:
         rng = self._stream(0)
@@ -93,7 +98,8 @@ class PaperSearch:
             first.setdefault(key, plan)
         distinct = np.fromiter(first.values(), int)
         new = distinct[len(parents.genes) :]
-        objectives = np.concatenate([parents.objectives, self._memory.objectives(expressed[new])])
+        memory = self._memory(parents.generation + 1 < _DIVERSE_GENERATIONS)
+        objectives = np.concatenate([parents.objectives, memory.objectives(expressed[new])])
         judged = self._behind_if_overloaded(genes[distinct], objectives)
         fittest = fittest_first(judged, units[distinct], rng)[: self.settings.population]
         kept, objectives, judged = distinct[fittest], objectives[fittest], judged[fittest]

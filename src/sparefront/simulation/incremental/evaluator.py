@@ -37,8 +37,8 @@ class _Sums(NamedTuple):
 class IncrementalEvaluator:
     """`by` names the axes of a `Breakdown`, and `more` those of further ones from the same simulation.
 
-    A breakdown is by scenario or by fold alone. Or it has any of part and family, with the period or with any of base
-    and equipment. A plan's figures depend neither on the number of threads nor on the other plans in the call.
+    A breakdown is by scenario or by fold alone. Or it may have the part or the family, with the period or with any of
+    base and equipment. A plan's figures depend neither on the number of threads nor on the other plans in the call.
     """
 
     def __init__(self, study: Study, failures: Failures, by: Sequence[Axis] = (), *more: Sequence[Axis]) -> None:
@@ -123,29 +123,26 @@ class IncrementalEvaluator:
             return sums.by_scenario.T
         study, others = self.study, [axis for axis in by if axis not in ("part", "family")]
         if others == ["period"]:
-            waits, axes = sums.by_period, ["period"]
+            waits, axes = sums.by_period, others
         else:
-            waits, axes = sums.by_place.reshape(-1, *self._places, WAITS), ["base", "equipment"]
-            waits = waits.sum(axis=tuple(1 + place for place, axis in enumerate(axes) if axis not in others))
-            axes = [axis for axis in axes if axis in others]
-        assert set(axes) == set(others), f"no breakdown by {by}"
+            every: list[Axis] = ["base", "equipment"]
+            waits, axes = sums.by_place.reshape(-1, *self._places, WAITS), [axis for axis in every if axis in others]
+            waits = waits.sum(axis=tuple(1 + place for place, axis in enumerate(every) if axis not in others))
+        assert set(axes) == set(others) and not {"part", "family"} <= set(by), f"there is no breakdown by {by}"
 
-        of_parts = [axis for axis in by if axis not in others]
+        of_parts, plans = [axis for axis in by if axis not in others], tasks.variant.shape[1]
         group = np.arange(len(study.parts)) if "part" in by else study.family_of * ("family" in by)
-        counts = np.zeros((*axis_lengths(study, 1, of_parts), tasks.variant.shape[1], *waits.shape[1:-1], COUNTED))
-        by_group = counts.reshape(-1, tasks.variant.shape[1], math.prod(waits.shape[1:-1]), COUNTED)
-        for part in study.spares.tolist():
-            variant = tasks.variant[part]
-            if not others:
-                by_group[group[part], :, 0] += sums.by_variant[variant]
-                continue
-            by_group[group[part], :, 0, :DOWNTIME] += sums.by_variant[variant, :DOWNTIME]  # costs have no time or place
-            if tasks.row[variant[0]]:
-                by_group[group[part], :, :, DOWNTIME:] += waits[tasks.row[variant]].reshape(len(variant), -1, WAITS)
-        order = [*of_parts, "plan", *axes, "counted"]
-        return counts.transpose([order.index(axis) for axis in ("counted", "plan", *by)]).reshape(
-            COUNTED, by_group.shape[1], -1
-        )
+        counts = np.zeros((math.prod(axis_lengths(study, 1, of_parts)), plans, math.prod(waits.shape[1:-1]), COUNTED))
+        order = np.argsort(group, kind="stable")
+        groups, first = np.unique(group[order], return_index=True)
+        counts[groups, :, 0] = np.add.reduceat(sums.by_variant[tasks.variant[order]], first)
+        if others:  # costs belong to no time or place, so they stay in the first entry
+            counts[..., DOWNTIME:] = 0
+            for part in np.flatnonzero(tasks.row[tasks.variant[:, 0]]).tolist():
+                counts[group[part], ..., DOWNTIME:] += waits[tasks.row[tasks.variant[part]]].reshape(plans, -1, WAITS)
+        counts = counts.reshape(*axis_lengths(study, 1, of_parts), plans, *waits.shape[1:-1], COUNTED)
+        names = [*of_parts, "plan", *axes, "counted"]
+        return counts.transpose([names.index(axis) for axis in ("counted", "plan", *by)]).reshape(COUNTED, plans, -1)
 
 
 def _of_study(study: Study, places: Sequence[int]) -> dict[str, Any]:

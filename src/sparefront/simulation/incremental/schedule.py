@@ -14,6 +14,8 @@ from sparefront.model.study import Study
 from sparefront.model.units import Flags, Ints
 from sparefront.simulation.incremental.state import TASK
 
+_FEW_PLANS = 8  # are taken as they come, since sorting them would take longer than it could save
+
 
 class Schedule(NamedTuple):
     tasks: Any  # [task] records of `TASK`, in their order
@@ -55,6 +57,9 @@ def _turns(study: Study, plans: Plans, supplier: Ints) -> tuple[Ints, Ints]:
 
     Gives the plan that each part has in each turn [turn, part], and the turn in which it has each plan [plan, part].
     """
+    if len(plans) <= _FEW_PLANS:
+        turn = np.tile(np.arange(len(plans))[:, None], len(study.parts))
+        return turn, turn
     taken, turn = [], np.zeros(plans.level.shape, int)
     for family in study.families:
         network = supplier[:, min(family[0], supplier.shape[1] - 1)]
