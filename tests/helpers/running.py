@@ -15,7 +15,7 @@ from sparefront.runner.receipts import read_receipts
 PROJECT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "sparefront"]
 WITHOUT_REPORT = ["--", "--until", "validate_front"]
-NO_NUMBA = "import sys; sys.modules['numba'] = None"
+NO_EVENTS = "import sys; sys.modules['sparefront.simulation.events'] = None"
 SEARCHED = [
     *("bounds", "scenarios", "run_fronts", "merged_fronts", "front", "plans", "hypervolume", "convergence"),
     *("tables/*", "runs/**/*"),
@@ -84,9 +84,9 @@ def with_start_up_code(code, folder):
 
 
 def first_run(folder):
-    """In processes that cannot import Numba, since the study has no operations."""
-    study, without_numba = write_study(folder / "study"), with_start_up_code(NO_NUMBA, folder)
-    done = sparefront("run", study, "--out", folder / "out", "--cores", 2, env=without_numba)
+    """In processes that cannot import the simulator of events, since the study has no operations."""
+    study, without_events = write_study(folder / "study"), with_start_up_code(NO_EVENTS, folder)
+    done = sparefront("run", study, "--out", folder / "out", "--cores", 2, env=without_events)
     (folder / "stderr").write_text(done.stderr, encoding="utf-8")
     (folder / "stdout").write_text(done.stdout, encoding="utf-8")
 

@@ -43,6 +43,15 @@ def test_each_setting_reaches_only_the_searches_that_use_it(study, tmp_path, set
     assert rules & SEARCHES == searched and rules > {"tables", "validate_front", "documents"}
 
 
+@pytest.mark.parametrize("order_cost", [False, True])
+def test_a_price_reaches_the_scenarios_and_bounds_only_where_it_sets_the_size_of_orders(tmp_path, order_cost):
+    parts = pl.read_csv(write_study(tmp_path) / "parts.csv")
+    parts.with_columns(order_cost=pl.col("lead_days") * order_cost).write_csv(tmp_path / "parts.csv")
+    before = load_study(tmp_path)
+    edit(tmp_path / "parts.csv", "0.5,900", "0.5,9")
+    assert redone(before, load_study(tmp_path)) & SEARCHES == SEARCHES - (set() if order_cost else {"scenarios"})
+
+
 def test_a_name_reaches_no_search(study, tmp_path):
     edit(tmp_path / "parts.csv", "Seal kit", "Seals")
     assert redone(study, load_study(tmp_path)) & {*SEARCHES, "documents"} == {"documents"}

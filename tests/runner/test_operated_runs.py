@@ -9,7 +9,7 @@ import psutil
 import pytest
 from helpers.running import (
     COMMAND,
-    NO_NUMBA,
+    NO_EVENTS,
     WITHOUT_REPORT,
     assert_all_have_receipts,
     assert_same_tables,
@@ -72,13 +72,13 @@ def test_a_run_is_repeated_exactly_after_a_kill_and_on_other_cores(tmp_path):
     assert_same_tables(other, out, ["*front*", "plans", "runs/**/*"])
 
 
-def test_a_study_without_policies_never_imports_numba(finished, tmp_path):
+def test_a_study_without_policies_never_imports_their_simulator(finished, tmp_path):
     assert "Simulator: batched" in (finished / "stderr").read_text(encoding="utf-8")
     study = write_study(tmp_path / "study")
     (study / "ships.csv").write_text("ship,site,capacity\nVictory,North,4\n")
     (study / "tempo.csv").write_text(OPERATIONS["tempo.csv"])
     command = "evaluate", study, "--plans", finished / "out" / "plans.parquet"
-    without_numba = with_start_up_code(NO_NUMBA, tmp_path)
-    assert "Simulator: batched" in sparefront(*command, env=without_numba).stderr
-    forced = subprocess.run([*COMMAND, *command, "--set", "simulator=events"], env=without_numba, capture_output=True)
-    assert b"numba" in forced.stderr
+    without_events = with_start_up_code(NO_EVENTS, tmp_path)
+    assert "Simulator: batched" in sparefront(*command, env=without_events).stderr
+    forced = subprocess.run([*COMMAND, *command, "--set", "simulator=events"], env=without_events, capture_output=True)
+    assert b"simulation.events" in forced.stderr

@@ -2,24 +2,49 @@
 
 import pytest
 
-from sparefront.runner.progress import share_done, showing, time_left, weights
+from sparefront.runner.progress import Forecast, showing, weights
 from sparefront.runner.request import Request, Work
+from sparefront.shares import listening, stretch, tell_share
 
-LINES = ["Job stats:", "[sparefront] Merging [the] fronts.", "[sparefront] Done: a 0.5", "[sparefront] Reused: 2 of 3."]
+LINES = [
+    "Job stats:",
+    "[sparefront] Merging [the] fronts.",
+    "[sparefront] Done: a 0.5",
+    "[sparefront] Found saved: 0.667",
+    "[sparefront] Reused: 2 of 3.",
+]
 
 
-def test_the_time_left_follows_the_pace_so_far():
-    share = share_done({"long": 6, "short": 2, "waiting": 12}, {"long": 0.5, "short": 1, "not planned": 1})
-    assert share == 0.25 and time_left(30, share) == "0:01:30 left" and time_left(30, 0) == ""
+@pytest.mark.parametrize("slowness", [0.25, 1, 4])
+def test_after_a_quarter_the_time_left_is_within_a_factor_of_two_on_a_quicker_or_slower_machine(slowness):
+    forecast = Forecast({"long": 60, "short": 40})
+    for second in range(1, 100):
+        forecast.tell(*(("long", second / 60) if second <= 60 else ("short", (second - 60) / 40)), second * slowness)
+        assert forecast.share == pytest.approx(second / 100)
+        if second >= 25:
+            assert 0.5 < forecast.seconds_left(second * slowness) / ((100 - second) * slowness) < 2
+
+
+def test_between_reports_it_counts_down_but_never_runs_out():
+    forecast = Forecast({"a": 10, "b": 30})
+    forecast.tell("a", 1, 10)
+    forecast.tell("not planned", 1, 10)
+    assert [forecast.seconds_left(now) for now in (10, 14, 100)] == pytest.approx([30, 26, 15])
 
 
 def test_what_is_reused_takes_no_time():
-    work = Work({"tables": "", "paper_run": "", "new_rule": ""}, 2, [])
-    assert weights(Request(work, {}, "cpu", False, 10, ["paper_run-001"])).keys() == {
-        "tables",
-        "paper_run-002",
-        "new_rule",
-    }
+    work, seconds = Work({"figures": "", "paper_run": "", "families": ""}, 2, []), {"figures": 1, "paper_run": 2}
+    planned = weights(Request(work, {}, "cpu", False, 10, seconds | {"families": 100}, ["paper_run-001"]))
+    assert planned == {"figures": 1, "families": 100, "paper_run-002": 2}
+    assert Forecast(planned, reused=1).seconds_left(0) < 10
+
+
+def test_a_share_of_a_stretch_is_told_as_a_share_of_the_whole():
+    told = []
+    with listening(told.append), stretch(0.5, 1), stretch(0, 0.5):
+        tell_share(0.5)
+    tell_share(0.1)
+    assert told == [0.625, 0.75, 1]
 
 
 @pytest.mark.parametrize("terminal", [False, True])

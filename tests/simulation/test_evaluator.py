@@ -10,11 +10,9 @@ from helpers.simulating import case, same, seed_with_two_hubs
 
 from sparefront.demand.sampling import draw_failures
 from sparefront.model.figures import COSTS
-from sparefront.simulation import by_family, cores, evaluator
+from sparefront.simulation import cores, evaluator
 from sparefront.simulation.batched import layout, tiles
-from sparefront.simulation.by_family import family_breakdowns, family_tallies
 from sparefront.simulation.evaluator import Evaluator
-from sparefront.tables.saved import saving_in
 
 pytestmark = pytest.mark.slow
 
@@ -95,55 +93,12 @@ def test_short_and_long_cells_in_several_blocks_and_batches(sizes, seed, by, mon
 
 
 def test_threads_do_not_show_in_the_figures(monkeypatch):
-    study = random_study(4, spares=7, bases=3, scenarios=6)
-    plans, values = random_plans(study, 4), []
+    monkeypatch.setattr(evaluator, "split", lambda *given: tiles.split(*given[:2], given[2]._replace(block=20)))
+    (study, plans, failures), values = case(4, spares=7, bases=3), []
     for threads in (1, 3):
         monkeypatch.setattr(cores, "_threads", threads)
-        values.append(family_tallies(study, plans, "search").values)
+        values.append(Evaluator(study, failures).tallies(plans).values)
     assert values[0].tobytes() == values[1].tobytes()
-
-
-@pytest.mark.parametrize("by", [(), ("scenario",), ("part", "scenario"), ("equipment", "part")])
-@pytest.mark.parametrize("seed", range(4))
-def test_family_by_family_equals_the_whole(seed, by):
-    study = random_study(seed, spares=6, bases=3)
-    plans = random_plans(study, seed)[[0, 1, 0, 2, 1]]
-    whole = Evaluator(study, draw_failures(study, "validation"), by).tallies(plans)
-    same(family_tallies(study, plans, "validation", by).values, whole.values)
-
-
-def test_several_breakdowns_from_one_simulation():
-    study, breakdowns = random_study(1, spares=6, bases=3), [("part",), ("base", "equipment"), ("scenario",)]
-    plans, failures = random_plans(study, 1), draw_failures(study, "validation")
-    by_part, by_place, by_scenario = family_breakdowns(study, plans, "validation", breakdowns)
-    same(by_part.values, plain_tallies(study, plans, failures, breakdowns[0]))
-    same(by_scenario.values, plain_tallies(study, plans, failures, breakdowns[2]))
-    same(by_place.values[len(COSTS) :], plain_tallies(study, plans, failures, breakdowns[1])[len(COSTS) :])
-
-
-def test_saved_figures_are_reused_only_for_the_same_family_and_plans(tmp_path, monkeypatch):
-    parts = [{"part": name, "failures_per_year": 20, "lead_days": 30, "unit_price": 5} for name in "AB"]
-    structure = [{"parent": "E", "child": name} for name in "AB"]
-    study = study_of({"validation_scenarios": 60}, parts=[{"part": "E"}, *parts], structure=structure)
-    plans, dearer = random_plans(study, 0), replace(study, unit_price=study.unit_price * [2, 1, 1])
-    expected = [family_tallies(own, plans, "validation").values for own in (study, dearer)]
-    drawn = []
-    monkeypatch.setattr(by_family, "draw_failures", lambda own, why: drawn.extend(own.parts) or draw_failures(own, why))
-
-    def simulated(own, plans, wanted, version="1"):
-        drawn.clear()
-        with saving_in(tmp_path / "store", version):
-            assert family_tallies(own, plans, "validation").values.tobytes() == wanted.tobytes()
-        return sorted(set(drawn) - {"E"})
-
-    assert simulated(study, plans, expected[0]) == ["A", "B"]
-    assert simulated(study, plans, expected[0]) == []
-    assert simulated(dearer, plans, expected[1]) == ["A"]
-    for path in tmp_path.iterdir():
-        path.write_bytes(path.read_bytes()[:50])
-    assert simulated(dearer, plans, expected[1]) == ["A", "B"]
-    assert simulated(dearer, plans, expected[1], version="2") == ["A", "B"]
-    assert simulated(dearer, plans[1:], expected[1][:, 1:], version="2") == ["A", "B"]
 
 
 def test_no_failures_leaves_the_shelves_full():

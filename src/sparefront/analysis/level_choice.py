@@ -25,6 +25,7 @@ from sparefront.search.families.levels import inner_levels, level_values
 from sparefront.search.families.prices import TRACE
 from sparefront.search.families.sums import convex_hull
 from sparefront.search.level_order import LevelOrder
+from sparefront.shares import tell_share
 from sparefront.tables.saved import Store
 
 CLOSE_CALL = 0.2  # a break-even within this share of today's value
@@ -97,7 +98,7 @@ def _compared(
     study: Study, name: str, plan: Plans, price: float, is_wanted: Flags, is_rough: bool, store: Store
 ) -> list[list[pl.DataFrame]]:
     """For each piece of the study, its options and their break-evens."""
-    resources, pieces = Resources.of(study, plan), []
+    resources, pieces = Resources.of(study, plan), list[list[pl.DataFrame]]()
     for subset, parts in _in_pieces(study, is_wanted):
         own, its_resources = plan.of_parts(parts), resources.of_parts(parts)
         key = subset.digest(own, price, is_rough, *its_resources)
@@ -107,6 +108,7 @@ def _compared(
             tables = _Comparison(subset, own, price, its_resources).tables(is_wanted[parts], is_rough)
             for own_key, table in zip(keys, tables, strict=True):
                 store.put_table(own_key, table)
+        tell_share(len(pieces) * _PARTS_AT_ONCE / len(study.parts))
         pieces.append([table.with_columns(plan=pl.lit(name)) for table in tables])
     return pieces
 

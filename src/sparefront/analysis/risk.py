@@ -12,6 +12,7 @@ from sparefront.model.investment import outlay
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY
+from sparefront.shares import stretch
 from sparefront.simulation.breakdowns import period_edges
 from sparefront.simulation.by_family import family_tallies
 
@@ -52,7 +53,8 @@ def _periods(study: Study, validated: pl.DataFrame) -> pl.DataFrame:
 def _under_other_rates(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFrame:
     """plan, failure_scale and the figures, with every rate of the study multiplied by each scale."""
     bought, frames = outlay(study, plans), []
-    for scale in FAILURE_SCALES:
-        figures = family_tallies(study, plans, "validation", failure_scale=scale).figures(study, bought)
+    for number, scale in enumerate(FAILURE_SCALES):
+        with stretch(number / len(FAILURE_SCALES), (number + 1) / len(FAILURE_SCALES)):
+            figures = family_tallies(study, plans, "validation", failure_scale=scale).figures(study, bought)
         frames.append(pl.DataFrame({"plan": names, "failure_scale": scale, **figures}, nan_to_null=True))
     return pl.concat(frames).sort(pl.col("plan").cast(pl.Enum(names)), "failure_scale")

@@ -22,6 +22,7 @@ from sparefront.model.investment import total_targets
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Ints, Reals
+from sparefront.shares import stretch
 from sparefront.simulation.breakdowns import Axis
 from sparefront.simulation.by_family import family_tallies
 
@@ -43,13 +44,17 @@ def unit_changes(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFra
     share = 1.0 if study.operations is None else whole_fleet_changes(study, plans) / (2 * (_BEST + _LARGEST))
     chains = study.network.chains(plans.supplier)[0]
     best: list[Changes] = []
-    for changes, chain, tallies in zip(tried, chains, _evaluate(study, plans, tried, ("part", "base")), strict=True):
+    with stretch(0, screened := 0.8 if study.operations is None else 0.4):
+        by_base = _evaluate(study, plans, tried, ("part", "base"))
+    for changes, chain, tallies in zip(tried, chains, by_base, strict=True):
         served = (chain == changes.site[:, None, None]).any(axis=-1) | changes.alters_orders[:, None]
         downtime = (trials.effects(changes, holders, tallies["downtime"]) * served).sum(axis=1)
         best.append(_shortlist(study, changes, downtime, _bought(study, plans[[len(best)]], changes), share))
 
-    rows = []
-    for plan, (changes, effects) in enumerate(_in_full(study, plans, best, holders)):
+    del by_base  # it is large
+    with stretch(screened, 0.95):
+        rows, in_full = [], list(_in_full(study, plans, best, holders))
+    for plan, (changes, effects) in enumerate(in_full):
         counts = {"tried": len(tried[plan]), "possible": len(possible[plan])}
         bought = _bought(study, plans[[plan]], changes)
         rows.append(_rows(study, changes, effects, bought, names[plan], counts))

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sparefront.model.routing import path_chances
 from sparefront.model.study import Study
@@ -70,11 +72,11 @@ class Plans:
 def distinct_rows(rows: Ints | Reals) -> tuple[Ints, Ints]:
     """The first of each set of equal rows, in order, and for each row the place of its equal among those."""
     seen: dict[bytes, int] = {}
-    place = np.array([seen.setdefault(key, len(seen)) for key in row_keys(np.ascontiguousarray(rows))], int)
+    place = np.array([seen.setdefault(key, len(seen)) for key in row_keys(np.ascontiguousarray(rows))], np.int64)
     return np.maximum.accumulate(place).searchsorted(np.arange(len(seen))), place
 
 
-def row_keys(rows: Ints | Reals) -> list[bytes]:
+def row_keys(rows: NDArray[Any]) -> list[bytes]:
     """Each row as a key for a dict. A row's values must lie side by side in memory."""
     if not rows.size:
         return [b""] * len(rows)

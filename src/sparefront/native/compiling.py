@@ -30,7 +30,7 @@ def _translated(loop: Loop[Any]) -> tuple[str, str]:
         register_jitable(**options)(function)
     fields = [numba.types.Array(numba.from_dtype(own[0]), own[1], "C") if own else numba.int64 for own in loop.kinds]
     signature = (Reference(numba.types.BaseTuple.from_types(fields, loop.arguments)),)
-    dispatcher = numba.njit(signature, **options)(loop.function)
+    dispatcher: Any = numba.njit(signature, **options)(loop.function)
     return dispatcher.overloads[signature].fndesc.mangled_name, dispatcher.inspect_llvm(signature)
 
 

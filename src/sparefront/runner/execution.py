@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING, Any
 
 from sparefront.errors import NO_ROOM, InputError, is_full_disk
 from sparefront.runner import folder
-from sparefront.runner.news import FAILURE, NEWS, PROGRESS, REFUSAL
+from sparefront.runner.news import FAILURE, NEWS, PROGRESS, REFUSAL, REUSED
 from sparefront.runner.receipts import Receipt, file_hash, read_receipts
 from sparefront.runner.request import Work
+from sparefront.shares import listening
 from sparefront.steps.outputs import OPTIONAL, PROVENANCE
 from sparefront.tables.atomic import write_bytes
 
@@ -64,12 +65,17 @@ def execute(job: argparse.Namespace, show: Callable[[str], None]) -> int:
             told_at = time.monotonic()
             show(f"{PROGRESS}{job.name} {share:.3f}")
 
+    def tell_reused(share: float) -> None:
+        if not label:
+            show(f"{REUSED}{share:.3f}")
+
     try:
-        with _printing_to(job.log):
+        with _printing_to(job.log), listening(tell_share):
             if job.steps == ["clear"]:
                 _clear(job.results, Work(**job.params), job.outputs[0])
             else:
-                _run(job, tell, tell_share)
+                _run(job, tell, tell_reused)
+                tell_share(1)
     except KeyboardInterrupt:
         return 1
     except Exception as error:
@@ -108,7 +114,7 @@ def _clear(results: Path, work: Work, key_file: Path) -> None:
     key_file.touch()
 
 
-def _run(job: argparse.Namespace, tell: Callable[[str], None], tell_share: Callable[[float], None]) -> None:
+def _run(job: argparse.Namespace, tell: Callable[[str], None], tell_reused: Callable[[float], None]) -> None:
     results, key = job.results, job.params["key"]
     rule, _, run = job.name.partition("-")
     names = [Path(os.path.relpath(path, results)).as_posix() for path in job.outputs] + OPTIONAL.get(rule, [])
@@ -125,13 +131,12 @@ def _run(job: argparse.Namespace, tell: Callable[[str], None], tell_share: Calla
         use_threads(job.threads)
         device: Device = "gpu" if job.gpu else "cpu"
         with saving_in(results / folder.STORE / f"{job.name}.sqlite", job.params["store_version"]) as store:
-            given = Job(results, key, int(run or 0), job.threads, device, store, tell, tell_share, study_in(results))
+            given = Job(results, key, int(run or 0), job.threads, device, store, tell, tell_reused, study_in(results))
             for module, _, function in (step.partition(".") for step in job.steps):
                 getattr(import_module(f"sparefront.steps.{module}"), function)(given)
             given.finish()
     written = (name for name in names if (results / name).exists())
     Receipt(job.name, key, {name: file_hash(results / name) for name in written}).write(results)
-    tell_share(1)
 
 
 def study_in(results: Path) -> "Study":

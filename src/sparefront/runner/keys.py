@@ -18,6 +18,7 @@ from sparefront.model.columns import COLUMNS
 from sparefront.model.study import Study
 from sparefront.runner.checked import notes_of
 from sparefront.runner.devices import choose_device
+from sparefront.runner.estimates import seconds_by_rule
 from sparefront.runner.request import Request, Work
 from sparefront.steps.outputs import OUTPUTS, PROVENANCE
 from sparefront.tables.atomic import write_bytes
@@ -60,7 +61,8 @@ def request_for(study: Study, cluster: bool = False) -> tuple[Request, dict[str,
     runs = settings.paper.runs if "paper" in settings.methods else 0
     work = Work({rule: own["key"] for rule, own in params.items()}, runs, list(study.tables))
     device = choose_device(settings.device, cluster)
-    return Request(work, params, device, cluster, len(study.parts) * len(study.sites)), record
+    size, seconds = len(study.parts) * len(study.sites), seconds_by_rule(study, list(params))
+    return Request(work, params, device, cluster, size, seconds), record
 
 
 def provenance(study: Study) -> dict[str, Any]:
@@ -123,7 +125,7 @@ def _hash_of_tables(tables: dict[str, pl.DataFrame]) -> str:
 def _source_hashes() -> dict[str, str]:
     package = Path(__file__).parents[1]
     others = {"__pycache__", "examples", "workflow", "environment.yml"}
-    hashes = {}
+    hashes: dict[str, str] = {}
     for folder, folders, files in os.walk(package):
         for names in (folders, files):
             names[:] = (name for name in names if name not in others and not name.startswith("."))

@@ -38,4 +38,5 @@ class Request:
     device: Literal["cpu", "gpu"]
     cluster: bool
     size: int  # parts x sites
+    seconds: dict[str, float]  # by rule, a guess at how long one of its jobs takes
     reused: list[str] = field(default_factory=list)  # the jobs whose results are there already, where that is known

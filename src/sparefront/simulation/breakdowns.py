@@ -203,4 +203,5 @@ class Breakdown:
         shape = [1 if axis in same else length for axis, length in zip(self.by, self.shape, strict=True)]
         part, groups = np.arange(len(self.study.parts)), math.prod(shape)
         places = groups * np.arange(len(by_part))[:, None] + self._of_parts(part, 0 * part, shape)
-        return np.bincount(places.ravel(), by_part.ravel(), groups * len(by_part)).reshape(len(by_part), *shape)
+        sums = np.bincount(places.ravel(), by_part.ravel(), groups * len(by_part))
+        return np.asarray(sums, float).reshape(len(by_part), *shape)

@@ -18,6 +18,7 @@ from sparefront.model.figures import TALLIES, Tallies
 from sparefront.model.plans import Plans, distinct_rows
 from sparefront.model.study import Study, digest_of
 from sparefront.model.units import Flags, Ints, Reals
+from sparefront.shares import tell_share
 from sparefront.simulation.breakdowns import Axis, axis_lengths
 from sparefront.simulation.cores import in_threads
 from sparefront.simulation.groups import Group, group_of, grouped_spares
@@ -76,7 +77,9 @@ def family_breakdowns(
 
     works = [work_of(group_of(study, own)) for own in grouped_spares(study) if wanted is None or wanted[own].any()]
     totals = [_zeros(len(plans), lengths) for lengths in whole]
-    for work, flat in zip(works, all_saved(works, [own.key for own in works], partial(_shared, simulate)), strict=True):
+    found = all_saved(works, [own.key for own in works], partial(_shared, simulate))
+    for number, (work, flat) in enumerate(zip(works, found, strict=True)):
+        tell_share(number / len(works))
         fewer, count = {"part": len(work.group.parts), "equipment": len(work.group.equipment)}, len(work.first)
         shapes = [tuple(map(fewer.get, lengths, lengths.values())) for lengths in whole]
         ends = list(accumulate(map(math.prod, shapes), initial=0))
@@ -115,7 +118,7 @@ def _add(total: Reals, by: Sequence[Axis], group: Group, rows: Reals, row: Ints)
     elif rows[0].size == 1:
         total += rows[row]
     else:
-        for tally in np.flatnonzero(rows.reshape(len(rows), -1).any(axis=1)[row].any(axis=1)):
+        for tally in np.flatnonzero(np.take(rows.reshape(len(rows), -1).any(axis=1), row).any(axis=1)):
             total[tally] += rows.take(row[tally], axis=0)
 
 

@@ -11,6 +11,7 @@ from sparefront.model.figures import TALLIES, Tallies
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
 from sparefront.model.units import Reals
+from sparefront.shares import tell_share
 from sparefront.simulation.breakdowns import Axis, axis_lengths
 from sparefront.simulation.choice import evaluator_for
 from sparefront.tables.saved import saved
@@ -39,6 +40,7 @@ def fleet_breakdowns(
     step = max(int(_REMOVALS_A_SAVE / (study.expected_removals[study.spares].sum() * scenarios + 1)), 1)
     values = np.zeros((len(TALLIES), len(first), sum(sizes)))
     for start in range(0, len(first), step):
+        tell_share(start / len(first))
         some = plans[first[start : start + step]]
         flat = saved(partial(key, some), partial(work, some))
         values[:, start : start + step] = flat.reshape(len(TALLIES), len(some), -1)

@@ -9,6 +9,7 @@ import polars as pl
 from sparefront.demand.steady import steady
 from sparefront.search.families import FamilyTask, choose_designs, combine_families, family_tasks, search_family
 from sparefront.search.operations.steering import steer, without_operations
+from sparefront.shares import stretch, tell_share
 from sparefront.simulation.choice import take_device
 from sparefront.simulation.cores import use_threads
 from sparefront.steps.job import Job
@@ -17,20 +18,25 @@ from sparefront.steps.processes import in_processes
 
 _DOMINANT_SHARE = 0.75  # of the work: the other tasks would end long before this one, so it gets every thread
 _FEW_TASKS, _SECONDS_ALONE = 40, 1.0  # so few may be done before a helper has loaded, so none starts at once
-_DESIGNS_SHARE, _SEARCHES_SHARE = 0.2, 0.75  # of the job's time, for the progress bar
+_PARTS_LIKE_DESIGNS = 400  # searching so many takes about as long as choosing the designs
+_SHARE_BEFORE_STEERING = 0.15
 
 
 def search_families(job: Job) -> None:
-    study = without_operations(job.study())
+    study, searched = without_operations(job.study()), _SHARE_BEFORE_STEERING if job.study().policies else 1
     job.say(f"Choosing the networks{' and the places of resources' if study.needs.any() else ''} to search.")
-    designs = choose_designs(steady(study))
-    tasks = family_tasks(study, designs)
-    job.tell_share(_DESIGNS_SHARE)
-    results = task_results(job, tasks, is_main=True)
+    designed = searched * min(_PARTS_LIKE_DESIGNS / (_PARTS_LIKE_DESIGNS + len(study.spares)), 0.4)
+    with stretch(0, designed):
+        designs = choose_designs(steady(study))
+    with stretch(designed, 0.98 * searched):
+        results = task_results(job, family_tasks(study, designs), is_main=True)
     found = combine_families(study, designs, results)
     if job.study().policies:
         job.say("Improving those plans for the fleet as it operates, with the simulator of events.")
-    found = steer(job.study(), found, lambda share: job.progress(f"Operations: {share:.0%} of the search is done."))
+    with stretch(searched, 1):
+        found = steer(
+            job.study(), found, lambda share: job.progress(f"Operations: {share:.0%} of the search is done.", share)
+        )
     write_packed(found, job.results / "runs/families/found.parquet")
 
 
@@ -45,14 +51,15 @@ def task_results(job: Job, tasks: list[FamilyTask], is_main: bool = False) -> di
         families, to_search = _count_families(tasks), _count_families(missing)
         reused = f" Reused: {families - to_search} of {families} families." if to_search < families else ""
         job.say(f"Families to search: {to_search}.{reused}")
+        job.tell_reused(1 - to_search / max(families, 1))
     done, work = 0.0, sum(task.weight for task in missing)
     for task, result in _searched(job, missing):
         job.store.put_table(task.key, result)
         results[task.key] = result
         done += task.weight
+        tell_share(done / work)
         if is_main:
-            share = _DESIGNS_SHARE + _SEARCHES_SHARE * done / work
-            job.progress(f"Families: {len(results)} of {len(tasks)} searches done.", share)
+            job.progress(f"Families: {len(results)} of {len(tasks)} searches done.")
     use_threads(job.threads)
     return results
 

@@ -11,6 +11,7 @@ import polars as pl
 
 from sparefront.model.study import Study
 from sparefront.native.cache import kernel_cache
+from sparefront.shares import tell_share
 from sparefront.tables.saved import Store
 from sparefront.tables.store import read_study, read_table, write_table
 
@@ -26,7 +27,7 @@ class Job:
     device: Literal["cpu", "gpu"] | None = None  # None leaves the process's device as it is
     store: Store = field(default_factory=Store)  # what this job saved when it last ran; `saved` uses it too
     tell: Callable[[str], None] = print
-    tell_share: Callable[[float], None] = lambda share: None
+    tell_reused: Callable[[float], None] = lambda share: None  # of the families, for the progress bar
     _study: Study | None = None
     _beside: list[Future[None]] = field(default_factory=list)
     _last_news: float = field(default_factory=time.monotonic)
@@ -73,6 +74,6 @@ class Job:
     def progress(self, news: str, share: float | None = None) -> None:
         """Says it only if the job has been silent for a while. The share of the job that is done moves the bar."""
         if share is not None:
-            self.tell_share(share)
+            tell_share(share)
         if time.monotonic() - self._last_news > _PROGRESS_SECONDS:
             self.say(news)

@@ -16,6 +16,7 @@ from sparefront.model.shop_work import may_be_offered
 from sparefront.model.study import Study
 from sparefront.model.units import Flags, Ints
 from sparefront.search.dominance import front_of
+from sparefront.shares import stretch, tell_share
 from sparefront.steps.comparing import paper_files
 from sparefront.steps.job import Job
 from sparefront.steps.other_fronts import (
@@ -34,6 +35,7 @@ from sparefront.tables.plans import plans_frame
 from sparefront.tables.store import write_pieces
 
 _OBJECTIVES = ("cost", "downtime")
+_MERGED = 0.25  # the share of the job that is done by then
 
 
 def merge_fronts(job: Job) -> None:
@@ -42,10 +44,11 @@ def merge_fronts(job: Job) -> None:
     job.say("Merging the fronts.")
     runs, merged, named, chosen = [], [], [], []
     for method in sorted(set(study.settings.methods)):
-        if method == "paper":
-            plans, figures, fronts = _merge_runs(study, paper_files(job, "last_generation"))
-        else:
-            plans, figures, fronts = _only_run(study, job.results / "runs" / method / "found.parquet")
+        with stretch(0, 0.7 * _MERGED):
+            if method == "paper":
+                plans, figures, fronts = _merge_runs(study, paper_files(job, "last_generation"))
+            else:
+                plans, figures, fronts = _only_run(study, job.results / "runs" / method / "found.parquet")
         names = pl.Series(plan_names(method, len(plans)))
         figures = figures.select(pl.lit(method).alias("method"), names.alias("plan"), pl.exclude("plan"))
         runs.append(fronts.select(pl.lit(method).alias("method"), pl.all()))
@@ -61,7 +64,7 @@ def merge_fronts(job: Job) -> None:
     methods = [*described["method"], *[BASES] * len(lifted)]
     every_name = [*described["plan"], *plan_names(BASES, len(lifted))]
     write_compact(Plans.concatenate([plans, lifted]), job.results / CANDIDATES, method=methods, plan=every_name)
-    job.tell_share(0.2)
+    tell_share(_MERGED)
 
 
 def validate_front(job: Job) -> None:
@@ -69,8 +72,8 @@ def validate_front(job: Job) -> None:
     study, stored = job.study(), CompactPlans(job.results / CANDIDATES)
     plans, named = stored[:], stored.described
     job.say(f"Evaluating {len(plans)} plans on {study.settings.validation_scenarios} fresh scenarios.")
-    candidates = Validated(plans, validate(study, named["plan"].to_list(), plans))
-    job.tell_share(0.8)
+    with stretch(_MERGED, validated := 0.5 if study.owned.any() else 0.85):
+        candidates = Validated(plans, validate(study, named["plan"].to_list(), plans))
     is_lifted = (named["method"] == BASES).to_numpy()
     best = _front(study, candidates.rows.select(_OBJECTIVES).filter(~is_lifted), plans[: (~is_lifted).sum()])
     front, lifted = candidates.pick(best), candidates.pick(np.flatnonzero(is_lifted))
@@ -79,22 +82,23 @@ def validate_front(job: Job) -> None:
         job.say(f"Warning: {warning}")
     job.write("front.parquet", front.rows.drop(DETAILS).insert_column(1, named["method"][best]))
 
-    others = []
+    with stretch(validated, 0.9):
+        others, by_purchase = [], purchase_front(job, front)
     for name, method, other in (
-        ("purchase_front", PURCHASE, purchase_front(job, front)),
+        ("purchase_front", PURCHASE, by_purchase),
         ("base_front", BASES, base_front(study, front, lifted)),
     ):
         if other is not None:
             job.write(f"{name}.parquet", other.rows.drop(DETAILS).insert_column(1, pl.lit(method).alias("method")))
             others.append(other)
     is_named = named["plan"].is_in([*front.rows["plan"], *job.read("merged_fronts.parquet")["plan"]]).to_numpy()
-    every = [(named["plan"], plans, is_named), *((own.rows["plan"], own.plans, np.True_) for own in others)]
+    every = [(named["plan"], plans, is_named), *((own.rows["plan"], own.plans, np.array(True)) for own in others)]
     job.meanwhile(partial(write_pieces, chain(*(_frames(study, *own) for own in every)), job.results / "plans.parquet"))
 
     rows = pl.concat([own.rows for own in (front, *others)])
     write_compact(Plans.concatenate([own.plans for own in (front, *others)]), job.results / OFFERED, plan=rows["plan"])
-    # On its own, so that an edit to it cannot show in the last digit of the front's figures.
-    today = [] if (current := current_plan(study)) is None else [validate(study, [CURRENT], current)]
+    with stretch(0.9, 0.95):
+        today = [] if (current := current_plan(study)) is None else [validate(study, [CURRENT], current)]
     job.write(VALIDATED, pl.concat([rows, *today]))
 
 

@@ -19,6 +19,7 @@ from sparefront.search.families.bases import base_plans
 from sparefront.search.families.purchase import combine_purchases, purchase_tasks
 from sparefront.search.operations.budget import affordable
 from sparefront.search.operations.steering import steer
+from sparefront.shares import stretch, tell_share
 from sparefront.steps.families import task_results
 from sparefront.steps.job import Job
 
@@ -48,9 +49,12 @@ def purchase_front(job: Job, front: Validated) -> Validated | None:
         balanced = dict(mark_plans(front.rows, front.rows.clear()).rows())[BALANCED]
         kept = front.plans[[front.rows["plan"].to_list().index(balanced)]]
     tasks = purchase_tasks(study, kept)
-    plans = combine_purchases(study, kept, tasks, task_results(job, tasks))
-    plans = steer(study, plans, by_purchase=True)
-    found = Validated(plans, validate(study, plan_names(PURCHASE, len(plans)), plans))
+    with stretch(0, searched := 0.15 if study.policies else 0.8):
+        plans = combine_purchases(study, kept, tasks, task_results(job, tasks))
+    with stretch(searched, 0.8):
+        plans = steer(study, plans, tell_share, by_purchase=True)
+    with stretch(0.8, 1):
+        found = Validated(plans, validate(study, plan_names(PURCHASE, len(plans)), plans))
     return found.pick(front_of(found.rows["purchase"].to_numpy(), found.rows["downtime"].to_numpy(), found.plans.units))
 
 

@@ -13,6 +13,7 @@ from sparefront.analysis.marks import CURRENT, against_current, compared_pairs, 
 from sparefront.demand.steady import steady
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
+from sparefront.shares import stretch
 from sparefront.steps.job import Job
 from sparefront.steps.outputs import OFFERED, VALIDATED
 from sparefront.steps.packed import CompactPlans
@@ -54,9 +55,11 @@ def assess_plans(job: Job) -> None:
 
     study, validated, plans = _examined(job)
     job.say(f"Trying bad years and other failure rates on {len(plans)} of the plans.")
-    _write(job, risk_tables(study, validated, plans))
+    with stretch(0, 0.5):
+        _write(job, risk_tables(study, validated, plans))
     names = validated["plan"].to_list()
-    _write(job, operations_tables(study, names, plans) | surge_tables(study, names, plans))
+    with stretch(0.5, 0.65):
+        _write(job, operations_tables(study, names, plans) | surge_tables(study, names, plans))
 
 
 def explain_levels(job: Job) -> None:
@@ -73,7 +76,8 @@ def explain_levels(job: Job) -> None:
         names, plans = [], plans[:0]
     else:
         job.say("Comparing each part's repair levels.")
-    _write(job, level_tables(steady(study), names, plans, prices, job.store))
+    with stretch(0.65, 1):
+        _write(job, level_tables(steady(study), names, plans, prices, job.store))
 
 
 def try_unit_changes(job: Job) -> None:

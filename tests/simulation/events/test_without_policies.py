@@ -10,6 +10,7 @@ from helpers.simulating import case, compiled_case, same
 
 from sparefront.commands.evaluate import figures_of
 from sparefront.simulation.choice import evaluator_for
+from sparefront.simulation.evaluator import Evaluator
 from sparefront.simulation.events.evaluator import EventEvaluator
 from sparefront.tables.loading import load_study
 
@@ -32,8 +33,8 @@ def test_the_two_simulators_agree_in_every_breakdown(seed):
     study, plans, failures = compiled_case(seed, lots=seed % 4 > 1, money=seed % 4 > 0)
     breakdowns = [(), ("scenario", "part"), ("family",), ("base", "equipment"), ("period",)]
     events = evaluator_for(with_settings(study, simulator="events"), failures, *breakdowns)
-    batched = evaluator_for(study, failures, *breakdowns)
-    assert isinstance(events, EventEvaluator) and not isinstance(batched, EventEvaluator)
+    batched = Evaluator(study, failures, *breakdowns)
+    assert isinstance(events, EventEvaluator)
     for ours, theirs in zip(events.breakdowns(plans), batched.breakdowns(plans), strict=True):
         same(ours.values, theirs.values)
 

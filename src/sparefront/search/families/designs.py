@@ -16,6 +16,7 @@ from sparefront.search.families.effort import effort_of
 from sparefront.search.families.networks import NetworkSearch, Suppliers, every_network, nearest
 from sparefront.search.families.placements import Placement, PlacementSearch, every_placement, lowest_levels
 from sparefront.search.families.prices import EVERY_PRICE, fleet_prices, ladder
+from sparefront.shares import tell_share
 
 _Choice = TypeVar("_Choice")
 _SMALL = 120  # designs x parts up to which every design is searched
@@ -85,6 +86,7 @@ def _network_values(study: Study, prices: Reals) -> dict[Suppliers, Reals]:
         best = [list(known)[own] for own in np.argmin(list(known.values()), axis=0)]
         values = NetworkSearch(study, prices, start, np.array([lowest_levels(study, own) for own in best])).run(rivals)
         rivals = _leaders(values)
+        tell_share(0.55)
         if (network := next(iter(_cover(values, 1, 0)))) == start:
             break
     return values

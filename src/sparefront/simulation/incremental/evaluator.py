@@ -85,7 +85,8 @@ class IncrementalEvaluator:
         supplier = plans.supplier if plans.supplier.ndim == 3 else plans.supplier[:, None]
         tasks, room = schedule(self.study, plans, supplier), self._room
         given = {"target": plans.target, "reorder": plans.reorder, "level": plans.level, "supplier": supplier}
-        inputs = self._fixed | {name: np.ascontiguousarray(own, np.int32) for name, own in given.items()}
+        inputs = self._fixed.copy()
+        inputs |= {name: np.ascontiguousarray(own, np.int32) for name, own in given.items()}
         inputs |= {"tasks": tasks.tasks, "variant": tasks.variant, "period_edges": self._edges}
         variants, rows = len(tasks.row), tasks.row.max() + 1
 

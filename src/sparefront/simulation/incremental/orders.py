@@ -1,5 +1,7 @@
 """Where one part's removals go, and what the sites order. Neither depends on what is on a shelf."""
 
+from typing import Any
+
 from numpy import uint32
 
 from sparefront.model.units import DISCARD, NO_SITE
@@ -64,7 +66,7 @@ def place_orders(s: State, cell: Record, part: int, plan: int, scenario: int, co
         top.short = top.missing = int(s.drawn_down[scenario, part] * (target[s.top] - reorder[s.top]))
 
     for turn in range(count):
-        number = uint32(s.keys[turn])  # without the hour
+        number: Any = uint32(s.keys[turn])  # without the hour
         removal = s.removals[number]
         hour, units = removal.hour, removal.units
         while not s.shelf_of[removal.site]:  # a supplier's shelf comes before those that it supplies
