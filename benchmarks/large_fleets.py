@@ -6,7 +6,7 @@ consumable  with one consumable under every SRU
 resources   with shared resources
 money       with every column of money and measures
 operations  with a finite fleet, loans between all bases, and shops that are about 80% loaded
-larger      a generated fleet of 20,000 parts against fleet-2000, both at families.effort=quick
+larger      a generated fleet of 20,000 parts against fleet-2000
 """
 
 import argparse
@@ -35,17 +35,14 @@ def measure(options, scratch):
 
     plain = functools.cache(lambda: run("fleet", fleet))
     for row in options.rows:
-        if row == "larger":
-            quick = run("fleet-quick", fleet, "families.effort=quick")
-            larger = variant(row, options.parts, like=options.study)
-            compare(run("larger-quick", larger, "families.effort=quick"), quick, "fleet-quick")
-            continue
         usual = plain()
         if row == "edit":
             shutil.copytree(folder / "fleet", folder / row)
             compare(run(row, with_one_part_dearer(fleet), cache="fleet"), usual, "fleet")
         elif row == "operations":
             compare(run(row, operated_fleet(fleet, folder / "fleet" / "results")), usual, "fleet")
+        elif row == "larger":
+            compare(run(row, variant(row, options.parts, like=options.study)), usual, "fleet")
         elif row != "fleet":
             compare(run(row, variant(row, like=options.study)), usual, "fleet")
 
