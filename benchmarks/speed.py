@@ -4,7 +4,7 @@ paper-large, fleet-2000   100 random plans on 100 scenarios: one core, warm, not
 scaling                   paper-large with ten times the rates, the parts, the scenarios and the plans
 paper-run                 `sparefront run` of paper-large by the paper's method on 2 cores, from cold
 one-run                   the same with a single run, which should still keep both cores busy
-large-run, fleet-run      paper-large and fleet-2000 as they are shipped, for the peak memory of one job
+large-run, fleet-run      paper-large and fleet-2000 as they are shipped, and then 100 plans of each front as above
 help                      `sparefront --help`
 pymoo                     pymoo's NSGA-II over the plain simulator, on paper-large
 """
@@ -18,15 +18,19 @@ import tracemalloc
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 from fleets import STUDIES, resized
 from timing import SPAREFRONT, hardware, parse_with_rows, timed, timed_run
 
 from sparefront.demand.sampling import draw_failures
 from sparefront.model.plans import Plans
 from sparefront.model.units import ECHELONS
+from sparefront.simulation.choice import evaluator_for
+from sparefront.simulation.cores import use_threads
 from sparefront.simulation.device import use_device
 from sparefront.simulation.evaluator import Evaluator
 from sparefront.tables.loading import load_study
+from sparefront.tables.plans import read_plans
 
 LARGE, FLEET = STUDIES / "paper-large", STUDIES / "fleet-2000"
 PLANS = SCENARIOS = 100
@@ -53,11 +57,19 @@ def our_work(study, plans=PLANS, scenarios=SCENARIOS):
     return lambda: evaluator.figures(population), plans * study.paths.depth[failures.path].sum()
 
 
-def yardstick_work(yardstick, folder):
+def yardstick_work(yardstick, folder, table=None):
+    """On the plans of a table, or else on random ones."""
     study, rng = yardstick.Study(folder), np.random.default_rng(0)
     evaluate, plans = yardstick.evaluator(study, study.draw_failures(SCENARIOS, rng)), study.random_plans(PLANS, rng)
+    if table is not None:
+        read = (study.read_plans(_records(own))[1] for own in table.partition_by("plan"))
+        plans = yardstick.Plans(*map(np.concatenate, zip(*read, strict=True)))
     evaluate(study.random_plans(1, rng))
     return lambda: evaluate(plans)
+
+
+def _records(table):
+    return [{name: value for name, value in row.items() if value is not None} for row in table.iter_rows(named=True)]
 
 
 def median_seconds(works, repeats):
@@ -81,8 +93,27 @@ def working_megabytes(work):
 
 
 def evaluation(folder, repeats, yardstick):
-    work, removals = our_work(load_study(folder))
-    ours, *theirs = median_seconds([work, *([yardstick_work(yardstick, folder)] if yardstick else [])], repeats)
+    yield from race(*our_work(load_study(folder)), repeats, yardstick and yardstick_work(yardstick, folder))
+
+
+def run_and_front(folder, overrides, repeats, yardstick):
+    """The plans are evenly spaced along the front. A run evaluates such plans with the incremental simulator."""
+    with tempfile.TemporaryDirectory() as scratch:
+        yield str(timed_run(folder, results := Path(scratch, "results"), overrides, cache=Path(scratch, "cache")))
+        names = pl.read_parquet(results / "front.parquet")["plan"]
+        names = names[np.unique(np.linspace(0, len(names) - 1, PLANS).astype(int))]
+        table = pl.scan_parquet(results / "plans.parquet").filter(pl.col("plan").is_in(names.implode())).collect()
+    study = load_study(folder)
+    failures, plans = draw_failures(study, "search", SCENARIOS), read_plans(study, table)[1]
+    evaluator, removals = evaluator_for(study, failures), len(plans) * study.paths.depth[failures.path].sum()
+    evaluator.figures(plans[:1])
+    yield f"{len(plans)} plans of its front:"
+    theirs = yardstick and yardstick_work(yardstick, folder, table)
+    yield from race(lambda: evaluator.figures(plans), removals, repeats, theirs)
+
+
+def race(work, removals, repeats, their_work):
+    ours, *theirs = median_seconds([work, *([their_work] if their_work else [])], repeats)
     yield f"{ours:.4f} s, {ours / removals * 1e9:.1f} ns a removal"
     yield from (f"yardstick {seconds:.4f} s: we are {seconds / ours:.2f} times as fast" for seconds in theirs)
 
@@ -150,8 +181,8 @@ def main():
         "scaling": scaling,
         "paper-run": lambda: paper_run(options.set, yardstick),
         "one-run": lambda: [cold_run(LARGE, ["methods=[paper]", *options.set, "paper.runs=1"])],
-        "large-run": lambda: [cold_run(LARGE, options.set)],
-        "fleet-run": lambda: [cold_run(FLEET, options.set)],
+        "large-run": lambda: run_and_front(LARGE, options.set, 31, yardstick),
+        "fleet-run": lambda: run_and_front(FLEET, options.set, 2, yardstick),
         "help": help_time,
         "pymoo": lambda: pymoo_time(options.set),
     }
@@ -163,6 +194,7 @@ def main():
         parser.error(f"{options.yardstick} has no yardstick.py")
     yardstick = options.yardstick and _imported(options.yardstick)
     use_device("cpu", threads=1)
+    use_threads(1)
     print(hardware(), flush=True)
     for row in options.rows:
         for line in rows[row]():

@@ -13,6 +13,7 @@ from sparefront.model.figures import COSTS
 from sparefront.model.plans import Plans
 from sparefront.simulation import by_family, cores, groups
 from sparefront.simulation.by_family import family_breakdowns, family_tallies
+from sparefront.simulation.incremental.evaluator import IncrementalEvaluator
 from sparefront.tables.saved import saving_in
 
 pytestmark = pytest.mark.slow
@@ -114,3 +115,24 @@ def test_saved_figures_are_reused_only_for_the_same_family_and_plans(tmp_path, m
     assert simulated(dearer, plans, expected[1]) == ["A", "B"]
     assert simulated(dearer, plans, expected[1], version="2") == ["A", "B"]
     assert simulated(dearer, plans[1:], expected[1][:, 1:], version="2") == ["A", "B"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_rerun_simulates_only_the_new_plans_and_gives_the_figures_of_a_fresh_run(seed, tmp_path, monkeypatch):
+    study = random_study(seed, spares=6, bases=3)
+    plans, simulated, breakdowns = random_plans(study, seed, count=6), [], IncrementalEvaluator.breakdowns
+    later = plans[[5, 2, 0, 4, 2]]
+    fresh = family_breakdowns(study, later, "validation", BREAKDOWNS)
+    with saving_in(tmp_path / "store", "1"):
+        family_breakdowns(study, plans[:4], "validation", BREAKDOWNS)
+    monkeypatch.setattr(
+        IncrementalEvaluator, "breakdowns", lambda self, some: simulated.append(len(some)) or breakdowns(self, some)
+    )
+    with saving_in(tmp_path / "store", "1"):
+        again = family_breakdowns(study, later, "validation", BREAKDOWNS)
+    assert max(simulated) == 2
+    assert [own.values.tobytes() for own in again] == [own.values.tobytes() for own in fresh]
+    simulated.clear()
+    with saving_in(tmp_path / "store", "1"):  # it has kept only the plans of the last run
+        family_breakdowns(study, plans[[4, 1, 0]], "validation", BREAKDOWNS)
+    assert max(simulated) == 1

@@ -1,11 +1,12 @@
 """Evaluates plans on generated scenarios one family at a time, with the incremental simulator.
 
 Only the failures of the families in hand are ever in memory, and a rerun finds most families' tallies saved.
+Where some of a family's plans are new, only those are simulated.
 """
 
 import hashlib
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate, pairwise
@@ -24,16 +25,35 @@ from sparefront.simulation.cores import in_threads
 from sparefront.simulation.groups import Group, group_of, grouped_spares
 from sparefront.simulation.incremental.evaluator import IncrementalEvaluator
 from sparefront.simulation.whole_fleet import fleet_breakdowns
-from sparefront.tables.saved import all_saved
+from sparefront.tables.saved import all_saved, saved_from
+
+_HASH_WORDS = 4  # of 32 bits, so that a float holds each exactly
 
 
 class _Work(NamedTuple):
-    """A group's tallies are kept as *rows*: one tally under one plan, along all the breakdowns. Many rows are equal."""
-
     group: Group
     first: Ints  # its distinct plans
     place: Ints  # [plan] among those
-    key: str
+    question: str  # a hash of all that its tallies depend on, but the plans
+    key: str  # that, and then a hash of the plans
+
+
+class _Rows(NamedTuple):
+    """A group's tallies, as *rows*: one tally under one plan, along all the breakdowns. Many rows are equal."""
+
+    hashes: Reals  # [plan, word]
+    row: Ints  # [tally, plan] among the distinct ones
+    distinct: Reals  # [row, column]
+
+    def flat(self) -> Reals:
+        return np.concatenate([[len(self.hashes)], *(own.ravel() for own in self)])
+
+    @classmethod
+    def of(cls, flat: Reals) -> "_Rows":
+        plans = int(flat[0])
+        hashed, numbered = 1 + _HASH_WORDS * plans, 1 + (_HASH_WORDS + len(TALLIES)) * plans
+        row = flat[hashed:numbered].astype(int).reshape(-1, plans)
+        return cls(flat[1:hashed].reshape(plans, -1), row, flat[numbered:].reshape(row.max() + 1, -1))
 
 
 def family_tallies(study: Study, plans: Plans, purpose: Purpose, by: Sequence[Axis] = (), **options: Any) -> Tallies:
@@ -62,32 +82,53 @@ def family_breakdowns(
     def work_of(group: Group) -> _Work:
         rows = plans.of_parts(group.parts).as_bytes()
         first, place = distinct_rows(rows)
-        content = hashlib.sha256(f"{asked}{group.digest}{len(first)}".encode() + rows[first].tobytes())
-        return _Work(group, first, place, content.hexdigest()[:32])
+        question = hashlib.sha256(f"{asked}{group.digest}".encode()).hexdigest()[:32]
+        return _Work(group, first, place, question, question + hashlib.sha256(rows[first].tobytes()).hexdigest()[:32])
 
     def simulate(work: _Work) -> Reals:
-        """The number of each tally's row under each distinct plan, and then the distinct rows."""
         subset, own = work.group.study, plans.of_parts(work.group.parts)[work.first]
         subset = subset if failure_scale == 1 else replace(subset, rate=subset.rate * failure_scale)
-        failures = draw_failures(subset, purpose, since=_first_hour_that_counts(subset, own))
-        found = IncrementalEvaluator(subset, failures, *breakdowns).breakdowns(own)
-        rows = np.hstack([tallies.values.reshape(len(TALLIES) * len(own), -1) for tallies in found])
-        first, place = distinct_rows(rows)
-        return np.append(place, rows[first])
+        since = _first_hour_that_counts(subset, own)
+
+        def rows_of(some: Plans) -> Reals:
+            failures = draw_failures(subset, purpose, since=since)
+            found = IncrementalEvaluator(subset, failures, *breakdowns).breakdowns(some)
+            return np.dstack([tallies.values.reshape(len(TALLIES), len(some), -1) for tallies in found])
+
+        # `since` rests on all the plans, and may show in a sum's last digit.
+        return _completed(own, map(_Rows.of, saved_from(work.question) if since is None else ()), rows_of).flat()
 
     works = [work_of(group_of(study, own)) for own in grouped_spares(study) if wanted is None or wanted[own].any()]
     totals = [_zeros(len(plans), lengths) for lengths in whole]
     found = all_saved(works, [own.key for own in works], partial(_shared, simulate))
     for number, (work, flat) in enumerate(zip(works, found, strict=True)):
         tell_share(number / len(works))
-        fewer, count = {"part": len(work.group.parts), "equipment": len(work.group.equipment)}, len(work.first)
+        fewer, rows = {"part": len(work.group.parts), "equipment": len(work.group.equipment)}, _Rows.of(flat)
         shapes = [tuple(map(fewer.get, lengths, lengths.values())) for lengths in whole]
-        ends = list(accumulate(map(math.prod, shapes), initial=0))
-        row = flat[: len(TALLIES) * count].astype(int).reshape(-1, count)[:, work.place]
-        rows = flat[len(TALLIES) * count :].reshape(-1, ends[-1])
+        ends, row = accumulate(map(math.prod, shapes), initial=0), rows.row[:, work.place]
         for by, total, shape, (start, end) in zip(breakdowns, totals, shapes, pairwise(ends), strict=True):
-            _add(total, by, work.group, rows[:, start:end].reshape(-1, *shape), row)
+            _add(total, by, work.group, rows.distinct[:, start:end].reshape(-1, *shape), row)
     return [Tallies(total) for total in totals]
+
+
+def _completed(plans: Plans, earlier: Iterable[_Rows], rows_of: Callable[[Plans], Reals]) -> _Rows:
+    """The rows of these plans. `rows_of` gives [tally, plan, column] for those that no earlier rows have."""
+    digests = b"".join(hashlib.sha256(own.tobytes()).digest()[: 4 * _HASH_WORDS] for own in plans.as_bytes())
+    hashes = np.frombuffer(digests, "<u4").reshape(len(plans), -1).astype(float)
+    known = {words.tobytes(): (own, plan) for own in earlier for plan, words in enumerate(own.hashes)}
+    places = [known.get(words.tobytes()) for words in hashes]
+    if not any(places):
+        rows = rows_of(plans)
+    else:
+        is_new = np.array([own is None for own in places])
+        old = np.stack([own.distinct[own.row[:, plan]] for own, plan in filter(None, places)], axis=1)
+        rows = np.empty((len(TALLIES), len(plans), old.shape[-1]))
+        rows[:, ~is_new] = old
+        if is_new.any():
+            rows[:, is_new] = rows_of(plans[np.flatnonzero(is_new)])
+    rows = rows.reshape(-1, rows.shape[-1])
+    first, place = distinct_rows(rows)
+    return _Rows(hashes, place.reshape(len(TALLIES), -1), rows[first])
 
 
 def _shared(simulate: Callable[[_Work], Reals], works: list[_Work]) -> Iterator[Reals]:

@@ -46,8 +46,7 @@ class Store:
 
     def get(self, key: str) -> bytes | None:
         self._used.add(self.version + key)
-        rows = self._execute("SELECT checksum, value FROM saved WHERE key = ?", self.version + key)
-        return next((value for checksum, value in rows if checksum == zlib.crc32(value)), None)
+        return next(self._sound("key = ?", self.version + key), None)
 
     def put(self, key: str, value: bytes) -> None:
         self._used.add(self.version + key)
@@ -60,11 +59,11 @@ class Store:
         self.put(key, table.write_ipc_stream(None, compression="zstd").getvalue())
 
     def get_values(self, key: str) -> Reals | None:
-        if (value := self.get(key)) is None:
-            return None
-        if value.startswith(_PLAIN):
-            return np.frombuffer(value, "<f8", offset=len(_PLAIN))
-        return pl.read_ipc_stream(io.BytesIO(value))["value"].to_numpy()
+        return None if (value := self.get(key)) is None else _decoded(value)
+
+    def values_from(self, start: str) -> Iterator[Reals]:
+        """Those of the hexadecimal keys that start so. Reading them does not keep them from `drop_unused`."""
+        return map(_decoded, self._sound("key BETWEEN ? AND ?", self.version + start, f"{self.version}{start}g"))
 
     def put_values(self, key: str, values: Reals) -> None:
         if len(values) <= _FEW_VALUES:
@@ -81,6 +80,10 @@ class Store:
         if self._connection:
             self._connection.close()
         self._connection = None
+
+    def _sound(self, condition: str, *keys: str) -> Iterator[bytes]:
+        rows = self._execute(f"SELECT checksum, value FROM saved WHERE {condition}", *keys)
+        return (value for checksum, value in rows if checksum == zlib.crc32(value))
 
     def _execute(self, statement: str, *values: object) -> list[tuple]:
         if self._path is None:
@@ -103,6 +106,12 @@ class Store:
         return []
 
 
+def _decoded(value: bytes) -> Reals:
+    if value.startswith(_PLAIN):
+        return np.frombuffer(value, "<f8", offset=len(_PLAIN))
+    return pl.read_ipc_stream(io.BytesIO(value))["value"].to_numpy()
+
+
 _open: list[Store] = []
 
 
@@ -120,6 +129,11 @@ def saving_in(path: Path, version: str) -> Iterator[Store]:
 def saved(key: Callable[[str], str], work: Callable[[], Reals]) -> Reals:
     """What `work` gives, flattened. `key` hashes all that it depends on, together with the store's version."""
     return next(all_saved([work], [key(_open[-1].version) if _open else ""], lambda works: (own() for own in works)))
+
+
+def saved_from(start: str) -> Iterator[Reals]:
+    """All that `all_saved` has under keys that start so."""
+    return _open[-1].values_from(start) if _open else iter(())
 
 
 def all_saved(

@@ -118,6 +118,12 @@ def test_networks_are_valued_again_only_if_their_sample_has_changed(tmp_path, mo
     outside, inside = rerun(max(set(study.parts) - sampled)), rerun(max(sampled))
     assert outside[0].equals(first) and (outside[1], inside[1]) == (0, networks) and networks > 1
 
+    # In pieces, the sample gives the same designs, and an edit spoils only its own piece.
+    monkeypatch.setattr("sparefront.search.families.networks._LEAST_PARTS_A_PIECE", 1)
+    in_pieces, stocked_pieces = rerun("")
+    assert in_pieces.equals(first) and stocked_pieces > 2 * networks
+    assert rerun(max(sampled))[1] == networks
+
 
 @pytest.mark.parametrize(
     ("columns", "settings", "bases", "simulates"),

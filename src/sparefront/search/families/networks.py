@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -21,6 +22,7 @@ Suppliers = tuple[int, ...]
 _ALL_NETWORKS = 32  # up to this many, each is valued
 _SITES = 16  # up to this many, the sample has its full size
 _ROUNDS = 3  # of moving single bases
+_PIECES, _LEAST_PARTS_A_PIECE = 4, 40  # of a sample, each saved on its own
 
 
 def every_network(study: Study, most: int) -> list[Suppliers]:
@@ -54,21 +56,32 @@ class NetworkSearch:
         self.level = np.vstack([best_levels(own, values[[price]])[0] for price, own in enumerate(limited)])
         # For counting resources, each part stands at the lowest level that is left to it.
         self.equipped = np.array([replace(study, lowest_level=own).level_choices.argmax(axis=1) + 1 for own in lowest])
+        self.pieces = _pieces(self.sample)
         self.values: dict[Suppliers, Reals] = {}
 
     def value(self, network: Suppliers) -> Reals:
         """[price] cost + price x downtime with the best stock."""
         if network not in self.values:
             supplier = np.array(network)
-            figures = saved(
-                lambda version: self.sample.digest(version, supplier, self.level, self.prices),
-                lambda: np.array(Metric(self.sample, supplier).stock(self.level, self.prices, 2)[1]),
-            )
-            cost, downtime = figures.reshape(2, *self.level.shape)
+            cost, downtime = self._figures(supplier)
             resources = resource_costs(self.study, self.equipped, np.tile(supplier, (len(self.prices), 1)))
             value = ((cost + self.prices[:, None] * downtime) * self.weight).sum(axis=1)
             self.values[network] = value + resources
         return self.values[network]
+
+    def _figures(self, supplier: Ints) -> Reals:
+        """[cost and downtime, price, part] of the sample, with the best stock."""
+
+        def of_piece(piece: Study, level: Ints) -> Reals:
+            return saved(
+                lambda version: piece.digest(version, supplier, level, self.prices),
+                lambda: np.array(Metric(piece, supplier).stock(level, self.prices, 2)[1]),
+            )
+
+        figures = np.zeros((2, *self.level.shape))
+        for piece, parts in self.pieces:
+            figures[..., parts] += of_piece(piece, self.level[:, parts]).reshape(2, len(self.prices), -1)
+        return figures
 
     def run(self, rivals: list[Suppliers]) -> dict[Suppliers, Reals]:
         """All the networks that the search met, with their values.
@@ -124,6 +137,15 @@ class NetworkSearch:
         for site, choices in enumerate(lanes.suppliers):
             open_ = sorted((up for up in choices.tolist() if up in network), key=lambda up: hours[lanes.lane[site, up]])
             yield from ((site, up) for up in open_[:3] if up != network[site])
+
+
+def _pieces(sample: Study) -> list[tuple[Study, Ints]]:
+    """Subsets of whole families, with their parts' numbers. A family's id decides its piece, so an edit spoils one."""
+    count = _PIECES if len(sample.spares) > _PIECES * _LEAST_PARTS_A_PIECE else 1
+    pieces: dict[int, list[Ints]] = {}
+    for family in sample.families:
+        pieces.setdefault(zlib.crc32(sample.parts[family[0]].encode()) % count, []).append(family)
+    return [sample.subset(np.sort(np.concatenate(own))) for own in pieces.values()]
 
 
 def _with(network: Suppliers, site: int, supplier: int) -> Suppliers:
