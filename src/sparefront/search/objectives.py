@@ -6,8 +6,9 @@ from sparefront.model.failures import Failures
 from sparefront.model.investment import stock_purchase
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
-from sparefront.model.units import Reals
+from sparefront.model.units import Flags, Reals
 from sparefront.simulation.choice import evaluator_for
+from sparefront.simulation.incremental.evaluator import IncrementalEvaluator
 
 _CELLS_AT_ONCE = 2_000_000  # plans x parts x sites
 
@@ -29,12 +30,16 @@ class FamilyObjectives:
             study, failures, () if study.families_meet else ("family",), population=population
         )
 
-    def __call__(self, plans: Plans) -> Reals:
+    def __call__(self, plans: Plans, wanted: Flags | None = None) -> Reals:
         """[plan, family, objective]: cost = running costs + capital_charge x (purchase - drawdown), and downtime.
 
-        Suppliers may be [plan, part, site], and so differ by family.
+        Suppliers may be [plan, part, site], and so differ by family. With `wanted` [family], only those
+        families' figures hold.
         """
-        tallies = self._evaluator.tallies(plans)
+        if wanted is not None and isinstance(self._evaluator, IncrementalEvaluator):
+            tallies = self._evaluator.tallies(plans, wanted[self.family_of])
+        else:
+            tallies = self._evaluator.tallies(plans)
         bought = self.sum_by_family(stock_purchase(self.study, plans))
         figures = np.stack([tallies.cost(self.study), tallies["downtime"]], axis=-1)
         if self.study.families_meet:  # the spares then stand for the equipment's own failures too

@@ -76,7 +76,8 @@ class Memory:
         source = plan[np.maximum.accumulate(candidate, axis=1)]
         step = self._simulate.plans_at_once
         batches = (source[:, first : first + step] for first in range(0, source.shape[1], step))
-        figures = np.concatenate([self._simulate(self._packed(genes, batch)) for batch in batches])
+        wanted = np.bincount(family, minlength=len(self._spans)) > 0
+        figures = np.concatenate([self._simulate(self._packed(genes, batch), wanted) for batch in batches])
 
         filled = self._filled + len(family)
         if filled > len(self._figures):

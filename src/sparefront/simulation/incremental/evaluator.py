@@ -12,7 +12,7 @@ from sparefront.model.figures import TALLIES, Figures, Tallies
 from sparefront.model.investment import outlay
 from sparefront.model.plans import Plans
 from sparefront.model.study import Study
-from sparefront.model.units import HOURS_A_DAY, Reals
+from sparefront.model.units import HOURS_A_DAY, Flags, Reals
 from sparefront.simulation.breakdowns import Axis, Breakdown, axis_lengths
 from sparefront.simulation.cores import in_threads
 from sparefront.simulation.incremental import state
@@ -62,15 +62,18 @@ class IncrementalEvaluator:
     def figures(self, plans: Plans) -> Figures:
         return self.tallies(plans).figures(self.study, outlay(self.study, plans))
 
-    def tallies(self, plans: Plans) -> Tallies:
-        """[tally, plan, *by]. Suppliers may be [plan, part, site], if they are the same within each family."""
-        return self.breakdowns(plans)[0]
+    def tallies(self, plans: Plans, wanted: Flags | None = None) -> Tallies:
+        """[tally, plan, *by]. Suppliers may be [plan, part, site], if they are the same within each family.
 
-    def breakdowns(self, plans: Plans) -> list[Tallies]:
+        With `wanted` [part], only those parts' tallies hold. They must be whole families.
+        """
+        return self.breakdowns(plans, wanted)[0]
+
+    def breakdowns(self, plans: Plans, wanted: Flags | None = None) -> list[Tallies]:
         totals = [np.zeros((len(TALLIES), len(plans), math.prod(own.shape))) for own in self._breakdowns]
         size = max(_PARTS_AT_ONCE // len(self.study.parts), 1)
         for batch in (slice(first, first + size) for first in range(0, len(plans), size)):
-            tasks, sums = self._simulate(plans[batch])
+            tasks, sums = self._simulate(plans[batch], wanted)
             for breakdown, total in zip(self._breakdowns, totals, strict=True):
                 counts = self._counts(breakdown.by, tasks, sums)
                 total[:DOWNTIME, batch] = counts[:DOWNTIME]
@@ -81,13 +84,14 @@ class IncrementalEvaluator:
         replacement = self._breakdowns[-1].tallies(by_group[-1], plans)["replacement"] if has_more else None
         return [self._breakdowns[which].tallies(by_group[which], plans, replacement) for which in range(self._asked)]
 
-    def _simulate(self, plans: Plans) -> tuple[Schedule, _Sums]:
+    def _simulate(self, plans: Plans, wanted: Flags | None) -> tuple[Schedule, _Sums]:
         supplier = plans.supplier if plans.supplier.ndim == 3 else plans.supplier[:, None]
         tasks, room = schedule(self.study, plans, supplier), self._room
         given = {"target": plans.target, "reorder": plans.reorder, "level": plans.level, "supplier": supplier}
         inputs = self._fixed.copy()
         inputs |= {name: np.ascontiguousarray(own, np.int32) for name, own in given.items()}
-        inputs |= {"tasks": tasks.tasks, "variant": tasks.variant, "period_edges": self._edges}
+        to_do = tasks.tasks if wanted is None else tasks.tasks[wanted[tasks.tasks["part"]]]
+        inputs |= {"tasks": to_do, "variant": tasks.variant, "period_edges": self._edges}
         variants, rows = len(tasks.row), tasks.row.max() + 1
 
         def simulate(block: tuple[int, int]) -> _Sums:
