@@ -14,7 +14,7 @@ from sparefront.analysis.validation import figures_frame, validate
 from sparefront.model.plans import Plans
 from sparefront.model.shop_work import may_be_offered
 from sparefront.model.study import Study
-from sparefront.model.units import Flags, Ints
+from sparefront.model.units import Ints
 from sparefront.search.dominance import front_of
 from sparefront.shares import stretch, tell_share
 from sparefront.steps.comparing import paper_files
@@ -73,11 +73,12 @@ def validate_front(job: Job) -> None:
     plans, named = stored[:], stored.described
     job.say(f"Evaluating {len(plans)} plans on {study.settings.validation_scenarios} fresh scenarios.")
     with stretch(_MERGED, validated := 0.5 if study.owned.any() else 0.85):
-        candidates = Validated(plans, validate(study, named["plan"].to_list(), plans))
+        rows = validate(study, named["plan"].to_list(), plans)
     is_lifted = (named["method"] == BASES).to_numpy()
-    best = _front(study, candidates.rows.select(_OBJECTIVES).filter(~is_lifted), plans[: (~is_lifted).sum()])
-    front, lifted = candidates.pick(best), candidates.pick(np.flatnonzero(is_lifted))
-    del candidates  # a large fleet's details fill much of the memory
+    best = _front(study, rows.select(_OBJECTIVES).filter(~is_lifted), plans[: (~is_lifted).sum()])
+    del plans  # a large fleet's plans and details fill much of the memory
+    front, lifted = (Validated(stored[own], rows[own]) for own in (best, np.flatnonzero(is_lifted)))
+    del rows
     if warning := overload_warning(study, front.rows["plan"].to_list(), front.plans):
         job.say(f"Warning: {warning}")
     job.write("front.parquet", front.rows.drop(DETAILS).insert_column(1, named["method"][best]))
@@ -92,8 +93,9 @@ def validate_front(job: Job) -> None:
             job.write(f"{name}.parquet", other.rows.drop(DETAILS).insert_column(1, pl.lit(method).alias("method")))
             others.append(other)
     is_named = named["plan"].is_in([*front.rows["plan"], *job.read("merged_fronts.parquet")["plan"]]).to_numpy()
-    every = [(named["plan"], plans, is_named), *((own.rows["plan"], own.plans, np.array(True)) for own in others)]
-    job.meanwhile(partial(write_pieces, chain(*(_frames(study, *own) for own in every)), job.results / "plans.parquet"))
+    frames = [_frames(study, named["plan"], stored, np.flatnonzero(is_named))]
+    frames += [_frames(study, own.rows["plan"], own.plans, np.arange(len(own.plans))) for own in others]
+    job.meanwhile(partial(write_pieces, chain(*frames), job.results / "plans.parquet"))
 
     rows = pl.concat([own.rows for own in (front, *others)])
     write_compact(Plans.concatenate([own.plans for own in (front, *others)]), job.results / OFFERED, plan=rows["plan"])
@@ -102,12 +104,10 @@ def validate_front(job: Job) -> None:
     job.write(VALIDATED, pl.concat([rows, *today]))
 
 
-def _frames(study: Study, names: pl.Series, plans: Plans, is_wanted: Flags) -> Iterator[pl.DataFrame]:
+def _frames(study: Study, names: pl.Series, plans: Plans | CompactPlans, wanted: Ints) -> Iterator[pl.DataFrame]:
     """The wanted plans as tables, a few at a time."""
-    wanted = np.flatnonzero(np.broadcast_to(is_wanted, len(plans)))
-    for piece in pieces_of(plans):
-        if len(some := wanted[(piece.start <= wanted) & (wanted < piece.stop)]):
-            yield plans_frame(study, names[some].to_list(), plans[some])
+    for piece in pieces_of(len(wanted), len(study.parts), len(study.sites)):
+        yield plans_frame(study, names[wanted[piece]].to_list(), plans[wanted[piece]])
 
 
 def _merge_runs(study: Study, last_generations: Sequence[Path]) -> tuple[Plans, pl.DataFrame, pl.DataFrame]:

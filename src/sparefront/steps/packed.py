@@ -3,7 +3,6 @@
 *Packed*, they have a row a plan. *Compact*, they have a row for each part in which a plan differs from the one before.
 """
 
-import math
 from pathlib import Path
 
 import numpy as np
@@ -19,16 +18,16 @@ _CELLS_AT_ONCE = 1_000_000
 _ARRAYS = ("target", "reorder", "level", "supplier")
 
 
-def pieces_of(plans: Plans) -> list[slice]:
+def pieces_of(plans: int, parts: int, sites: int) -> list[slice]:
     """Slices of the plans that are small enough to be turned into tables at once."""
-    size = max(1, _CELLS_AT_ONCE // math.prod(plans.target.shape[1:]))
-    return [slice(first, first + size) for first in range(0, len(plans), size)]
+    size = max(1, _CELLS_AT_ONCE // (parts * sites))
+    return [slice(first, first + size) for first in range(0, plans, size)]
 
 
 def write_packed(plans: Plans, path: Path, **columns: object) -> None:
     """`columns` have one value a plan."""
-    described = pl.DataFrame(columns)
-    write_pieces((_frame(plans[piece]).hstack(described[piece]) for piece in pieces_of(plans)), path)
+    described, pieces = pl.DataFrame(columns), pieces_of(*plans.target.shape)
+    write_pieces((_frame(plans[piece]).hstack(described[piece]) for piece in pieces), path)
 
 
 def read_packed(study: Study, path: Path) -> tuple[Plans, pl.DataFrame]:

@@ -74,8 +74,9 @@ def _help(pipe: Any, work: Callable[[Any], Any], prepare: Callable[[], None]) ->
     threading.Thread(target=_end_with_parent, daemon=True).start()
     prepare()
     pipe.send("ready")
-    while True:
-        pipe.send(work(pipe.recv()))
+    with suppress(EOFError):  # no item is left
+        while True:
+            pipe.send(work(pipe.recv()))
 
 
 def _end_with_parent() -> None:
