@@ -1,10 +1,13 @@
 """The bar on a terminal, and the lines in a log."""
 
 import pytest
+from helpers.places import STUDIES
 
-from sparefront.runner.progress import Forecast, showing, weights
+from sparefront.runner import estimates
+from sparefront.runner.progress import Forecast, forecast_for, showing
 from sparefront.runner.request import Request, Work
 from sparefront.shares import listening, stretch, tell_share
+from sparefront.tables.loading import load_study
 
 LINES = [
     "Job stats:",
@@ -34,9 +37,31 @@ def test_between_reports_it_counts_down_but_never_runs_out():
 
 def test_what_is_reused_takes_no_time():
     work, seconds = Work({"figures": "", "paper_run": "", "families": ""}, 2, []), {"figures": 1, "paper_run": 2}
-    planned = weights(Request(work, {}, "cpu", False, 10, seconds | {"families": 100}, ["paper_run-001"]))
-    assert planned == {"figures": 1, "families": 100, "paper_run-002": 2}
-    assert Forecast(planned, reused=1).seconds_left(0) < 10
+    request = Request(work, {}, "cpu", False, 10, seconds | {"families": 100}, ["paper_run-001"])
+    forecast = forecast_for(request, compiling=0, is_rerun=True)
+    assert forecast.weights == {"figures": 1, "families": 100, "paper_run-002": 2}
+    # A rerun is taken to reuse most, until it has been silent about that for too long.
+    assert forecast.seconds_left(0) < 15 and forecast.seconds_left(5) == 103 - 5
+    forecast.reused = 1
+    assert forecast.seconds_left(5) < 10
+
+
+@pytest.mark.parametrize("guess", [0, 30])
+def test_a_wait_for_a_compiler_is_not_taken_for_a_slow_machine(guess):
+    forecast = Forecast({"a": 100}, compiling=guess)
+    assert forecast.seconds_left(0) == 100 + guess
+    for second in range(1, 21):
+        forecast.tell("a", second / 100, second + 30 * (second > 5))
+    assert forecast.seconds_left(50) == pytest.approx(80)
+
+
+def test_a_cache_with_kernels_needs_no_compiling(tmp_path, monkeypatch):
+    monkeypatch.setattr(estimates, "kernel_cache", lambda: tmp_path)
+    study = load_study(STUDIES / "starter")
+    assert estimates.seconds_compiling(study) > 0
+    (tmp_path / "any.kernel").touch()
+    assert estimates.seconds_compiling(study) == 0
+    assert estimates.seconds_compiling(load_study(STUDIES / "squadron")) > 0
 
 
 def test_a_share_of_a_stretch_is_told_as_a_share_of_the_whole():
@@ -51,7 +76,7 @@ def test_a_share_of_a_stretch_is_told_as_a_share_of_the_whole():
 def test_a_log_gets_plain_lines_and_a_terminal_a_bar(monkeypatch, capsys, terminal):
     monkeypatch.setenv("TTY_COMPATIBLE", str(int(terminal)))
     monkeypatch.setenv("TERM", "xterm")
-    with showing({"a": 1}, verbose=False) as show:
+    with showing(Forecast({"a": 1}), verbose=False) as show:
         for line in LINES:
             show(line)
     shown = capsys.readouterr().err

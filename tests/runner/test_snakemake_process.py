@@ -9,6 +9,7 @@ import pytest
 
 from sparefront import InputError, RunError
 from sparefront.runner import snakemake_process
+from sparefront.runner.progress import Forecast
 from sparefront.runner.snakemake_process import run_snakemake
 
 
@@ -17,7 +18,7 @@ def test_an_interrupt_is_passed_on_only_where_the_system_can(monkeypatch, platfo
     monkeypatch.setattr(snakemake_process, "sys", SimpleNamespace(platform=platform))
     process = Mock(stdin=io.StringIO(), stderr=iter(Mock(side_effect=KeyboardInterrupt), None))
     with pytest.raises(KeyboardInterrupt):
-        run_snakemake(process, [], verbose=True, weights={})
+        run_snakemake(process, [], verbose=True, forecast=Forecast({}))
     assert [call.args[0] for call in process.send_signal.call_args_list] == signals
 
 
@@ -33,4 +34,4 @@ def test_an_interrupt_is_passed_on_only_where_the_system_can(monkeypatch, platfo
 def test_a_failure_is_told_in_its_own_words(line, error, message):
     process = Mock(stdin=io.StringIO(), stderr=[f"{line}\n", "Exiting.\n"], returncode=1, wait=lambda: 1)
     with pytest.raises(error, match=message):
-        run_snakemake(process, [], verbose=False, weights={})
+        run_snakemake(process, [], verbose=False, forecast=Forecast({}))

@@ -1,45 +1,54 @@
 """How long each job will take, roughly. The progress bar corrects that by the pace of the run itself.
 
-The numbers are seconds of a run on the two cores of docs/performance.md. A job that has one of them counts half.
+The numbers are seconds of a run on the two cores of docs/performance.md. Jobs that run side by side share theirs.
 """
 
 from sparefront.model.study import Study
+from sparefront.native.cache import kernel_cache
 
 _OTHER_JOBS = 1.0
+
+
+def seconds_compiling(study: Study) -> float:
+    """An empty cache is taken to need every kernel, and any other none. The batched one takes a second to load."""
+    cache, is_batched = kernel_cache(), set(study.settings.methods) != {"families"} and study.operations is None
+    lacks_loops, lacks_events = (not cache or not any(cache.glob(own)) for own in ("*.kernel", "events-*"))
+    return 2.5 * lacks_loops + is_batched * (1 + 6 * lacks_loops) + 17 * (study.operations is not None and lacks_events)
 
 
 def seconds_by_rule(study: Study, rules: list[str]) -> dict[str, float]:
     settings, is_network = study.settings, len(study.sites) > 1
     shelves = len(study.spares) * len(study.sites) / 1e3
-    removals = float(study.expected_removals[study.spares].sum()) / 1e6 * (1 if is_network else 0.4)
+    removals = float(study.expected_removals[study.spares].sum()) / 1e6 * (1 if is_network else 0.55)
     validated = removals * settings.validation_scenarios
-    examined = validated if study.lots.are_single else min(validated, 3)
+    examined = validated if study.lots.are_single else min(validated, 2)
 
     is_rough = is_network and (not study.lots.are_single or study.rate_cv.any() or study.tempo is not None)
-    search = 0.5 + min(2 * shelves, 6) * is_network + shelves * (3 if is_rough or not is_network else 1)
+    designs = min(6 * shelves, 4.5) * is_network * (2.5 if study.needs.any() else 1)
+    search = 0.7 + designs + shelves * (2.2 if is_rough else 0.72 if is_network else 1.4)
     validation = 0.4 + 0.12 * shelves + 1.6 * validated
     if study.owned.any():
-        search, validation = 1.6 * search, 1.5 * validation + search
+        search, validation = 1.6 * search, 1.4 * validation + search / 2
     if study.policies:
         from sparefront.search.operations.budget import budget_of
 
         budget, with_starts = budget_of(study), removals + 5e-6
-        search += 0.4 * budget.scenarios * budget.simulations * with_starts
-        validation += 0.2 * budget.plans * with_starts * settings.validation_scenarios
-        examined = 15
+        search += 0.65 * budget.scenarios * budget.simulations * with_starts
+        validation += 0.7 * budget.plans * with_starts * settings.validation_scenarios
+        examined = min(15 * validated, 15)
 
     generations = settings.paper.generations * settings.paper.population / 50_000
     seconds = {
         "tables": 0.8,
         "scenarios": 0.1 + 0.2 * removals * settings.scenarios,
         "families": search,
-        "paper_run": 0.1 + generations * (0.5 + 1.5 * shelves + 150 * removals * settings.scenarios),
-        "exhaustive": 15,
+        "paper_run": 0.25 + generations * (0.2 + 0.7 * shelves + 60 * removals * settings.scenarios),
+        "exhaustive": 2,
         "validate_front": validation,
-        "backtest": 0.5 + 0.5 * shelves,
-        "assess_plans": 0.3 + 0.06 * shelves + examined,
-        "unit_changes": 0.4 + 0.8 * examined,
-        "figures": 1,
-        "documents": 0.6 + 0.04 * shelves,
+        "backtest": 0.5 + 0.7 * shelves,
+        "assess_plans": 0.4 + 0.11 * shelves + 1.15 * examined,
+        "unit_changes": 0.4 + 0.45 * examined,
+        "figures": 0.5,
+        "documents": 0.6 + (0.025 if is_network else 0.75) * shelves,
     }
     return {rule: seconds.get(rule, _OTHER_JOBS) for rule in rules}

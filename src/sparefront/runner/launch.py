@@ -12,10 +12,11 @@ from pathlib import Path
 from sparefront.errors import NO_ROOM, InputError, RunError, is_full_disk
 from sparefront.model.study import Study
 from sparefront.runner.devices import device_line, simulator_line
-from sparefront.runner.folder import STAGED, repair
+from sparefront.runner.estimates import seconds_compiling
+from sparefront.runner.folder import STAGED, STORE, repair
 from sparefront.runner.keys import request_for, write_inputs
 from sparefront.runner.lock import locked
-from sparefront.runner.progress import weights
+from sparefront.runner.progress import forecast_for
 from sparefront.runner.receipts import read_receipts
 from sparefront.runner.request import Request
 from sparefront.runner.snakemake_process import Waiting, is_configured, run_snakemake
@@ -79,7 +80,8 @@ def run_workflow(waiting: Waiting, study: Study, results: Path, cores: int | Non
             shutil.rmtree(results / PRIVATE / ".snakemake" / leftovers, ignore_errors=True)
         if not cluster and len(request.reused) < len(request.work.jobs()):
             waiting.workers.expect(results / STAGED)
-        run_snakemake(waiting.snakemake, [*arguments, *_OPTIONS, *options], bool(options), weights(request))
+        forecast = forecast_for(request, seconds_compiling(study), (results / STORE / "families.sqlite").exists())
+        run_snakemake(waiting.snakemake, [*arguments, *_OPTIONS, *options], bool(options), forecast)
         keys = request.work.jobs()
         fresh = (receipt for receipt in read_receipts(results) if receipt.key == keys.get(receipt.job))
         return {name for receipt in fresh for name in receipt.files if (results / name).exists()}

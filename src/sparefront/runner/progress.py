@@ -1,11 +1,11 @@
 """What the user sees of a run: one progress bar on a terminal, and the jobs' few plain lines in a log."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import timedelta
 
+import numpy as np
 from rich.console import Console
 from rich.progress import BarColumn, Progress, ProgressColumn, Task, TextColumn
 from rich.table import Column
@@ -15,54 +15,75 @@ from sparefront.runner.news import NEWS, PROGRESS, REUSED
 from sparefront.runner.request import Request
 
 # By rule, the share of its time that it saves for the families that an earlier run has done.
-_SAVED = {"families": 0.97, "validate_front": 0.6, "assess_plans": 0.85, "unit_changes": 0.85}
-_TRUST = 0.15  # the guesses count for as much as the pace over this share of the run
+_SAVED = {"families": 0.97, "validate_front": 0.65, "assess_plans": 0.88, "unit_changes": 0.88}
+_USUALLY_REUSED, _SECONDS_TO_REUSE = 0.95, 3.5  # a rerun that has not said so by then reuses little
+_TRUST, _TRUSTED_SECONDS = 0.15, 3.0  # the guesses weigh as much as the pace over this share, and so much more work
+_LAP = 0.03  # the least share of the run over which a pace is measured
 
 
-def weights(request: Request) -> dict[str, float]:
-    """The guessed seconds of each job that has to run."""
-    return {job: request.seconds[job.partition("-")[0]] for job in request.work.jobs() if job not in request.reused}
+def forecast_for(request: Request, compiling: float, is_rerun: bool) -> "Forecast":
+    jobs = (job for job in request.work.jobs() if job not in request.reused)
+    return Forecast({job: request.seconds[job.partition("-")[0]] for job in jobs}, compiling, is_rerun)
 
 
 @dataclass
 class Forecast:
-    """Times are seconds from the start."""
+    """Times are seconds from the start. A *pace* is the seconds that some work took, over those that were guessed."""
 
-    weights: Mapping[str, float]
+    weights: Mapping[str, float]  # the guessed seconds of each job that has to run
+    compiling: float = 0  # those of waiting for compilers
+    is_rerun: bool = False
+    reused: float | None = None  # the share of the families, once it is known
     done: dict[str, float] = field(default_factory=dict)  # the share of each job that has told one
-    reused: float = 0
     told_at: float = 0
+    _laps: list[tuple[float, dict[str, float]]] = field(default_factory=lambda: [(0, {})])  # when, and `done` then
 
     def tell(self, job: str, share: float, now: float) -> None:
-        self.done[job], self.told_at = max(share, self.done.get(job, 0)), now
+        self.done, self.told_at = self.done | {job: max(share, self.done.get(job, 0))}, now
+        if self._work(self.done, now) - self._work(self._laps[-1][1], now) >= _LAP * self._whole(now):
+            self._laps.append((now, self.done))
 
     @property
     def share(self) -> float:
-        done, whole = self._seconds()
-        return done / (whole or 1)
+        return self._work(self.done, self.told_at) / (self._whole(self.told_at) or 1)
 
     def seconds_left(self, now: float) -> float:
         """Between two reports it counts down, but never to less than half of what was left at the last."""
-        done, whole = self._seconds()
-        # The pace so far, drawn towards that of the guesses as long as little is done: their weighted geometric mean.
-        pace = (self.told_at / done) ** (done / (done + _TRUST * whole)) if done and self.told_at else 1
-        left = (whole - done) * pace
+        done, pace = self._work(self.done, now), self._pace(now)
+        waited = max(self.told_at - done * pace, 0)
+        left = (self._whole(now) - done) * pace + max(self.compiling - waited, 0) * (1 - self.share)
         return max(left - (now - self.told_at), left / 2)
 
-    def _seconds(self) -> tuple[float, float]:
-        seconds = {job: weight * (1 - _SAVED.get(job, 0) * self.reused) for job, weight in self.weights.items()}
-        return sum(own * self.done.get(job, 0) for job, own in seconds.items()), sum(seconds.values())
+    def _pace(self, now: float) -> float:
+        """The median over the work so far, in which a wait for a compiler does not show.
+
+        As long as little is done, it is drawn towards 1 by a weighted geometric mean.
+        """
+        seconds, work = np.diff([(when, self._work(done, now)) for when, done in self._laps], axis=0).T
+        if not work.any():
+            return 1
+        pace = np.quantile(seconds / work.clip(1e-9), 0.5, weights=work, method="inverted_cdf")
+        return float(pace ** (work.sum() / (work.sum() + _TRUST * self._whole(now) + _TRUSTED_SECONDS)))
+
+    def _whole(self, now: float) -> float:
+        return self._work(dict.fromkeys(self.weights, 1), now)
+
+    def _work(self, done: Mapping[str, float], now: float) -> float:
+        """The guessed seconds of these shares of the jobs."""
+        reused = _USUALLY_REUSED * (self.is_rerun and now < _SECONDS_TO_REUSE) if self.reused is None else self.reused
+        return sum(self.weights.get(job, 0) * (1 - _SAVED.get(job, 0) * reused) * own for job, own in done.items())
 
 
 class _TimeLeft(ProgressColumn):
     def render(self, task: Task) -> Text:
-        return Text(f"{timedelta(seconds=math.ceil(task.fields['forecast'].seconds_left(task.elapsed or 0)))} left")
+        seconds = max(round(task.fields["forecast"].seconds_left(task.elapsed or 0)), 1)
+        return Text(f"{timedelta(seconds=seconds)} left")
 
 
 @contextmanager
-def showing(weights: Mapping[str, float], verbose: bool) -> Iterator[Callable[[str], None]]:
+def showing(forecast: Forecast, verbose: bool) -> Iterator[Callable[[str], None]]:
     """A function to call with each line that Snakemake prints. With `verbose`, it shows them all."""
-    console, forecast = Console(stderr=True), Forecast(weights)
+    console = Console(stderr=True)
     has_bar = console.is_terminal and not verbose
     doing = TextColumn("{task.description}", markup=False, table_column=Column(width=48, no_wrap=True))
     columns = doing, BarColumn(16), _TimeLeft()

@@ -12,16 +12,19 @@ import signal
 import subprocess
 import sys
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from sparefront.errors import NO_ROOM, InputError, RunError, is_full_disk
 from sparefront.lifeline import lines_from_parent
 from sparefront.runner.news import FAILURE, REFUSAL
 from sparefront.runner.workers import Workers
 from sparefront.simulation.cores import available_cores
+
+if TYPE_CHECKING:
+    from sparefront.runner.progress import Forecast
 
 _LINES_KEPT = 30
 _SECONDS_TO_CANCEL = 30
@@ -61,13 +64,12 @@ def waiting_snakemake(cores: int | None, options: Sequence[str]) -> Iterator[Wai
 
 
 def run_snakemake(
-    process: "subprocess.Popen[str]", arguments: Sequence[str], verbose: bool, weights: Mapping[str, float]
+    process: "subprocess.Popen[str]", arguments: Sequence[str], verbose: bool, forecast: "Forecast"
 ) -> None:
-    """`weights` are each job's share of the progress bar."""
     try:
         with suppress(OSError):  # if it has died, its last lines will say why
             print(json.dumps(arguments), file=process.stdin, flush=True)
-        lines = _relay(process.stderr or (), verbose, weights)
+        lines = _relay(process.stderr or (), verbose, forecast)
     except BaseException:
         # An interrupt, unlike a kill, lets Snakemake cancel its jobs on a cluster. Windows has neither.
         if verbose and sys.platform != "win32":
@@ -86,13 +88,13 @@ def run_snakemake(
     raise RunError(f"Snakemake stopped with status {process.returncode}. The same command will carry on.{told}")
 
 
-def _relay(lines: Iterable[str], verbose: bool, weights: Mapping[str, float]) -> list[str]:
+def _relay(lines: Iterable[str], verbose: bool, forecast: "Forecast") -> list[str]:
     """Shows the progress. Returns the failures that were reported, and then the last lines."""
     from sparefront.runner.progress import showing
 
     failures: list[str] = []
     last: deque[str] = deque(maxlen=_LINES_KEPT)
-    with showing(weights, verbose) as show:
+    with showing(forecast, verbose) as show:
         for line in (line.rstrip("\n") for line in lines):
             if line.startswith((FAILURE, REFUSAL)):
                 failures.append(line)

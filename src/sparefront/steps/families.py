@@ -18,17 +18,20 @@ from sparefront.steps.processes import in_processes
 
 _DOMINANT_SHARE = 0.75  # of the work: the other tasks would end long before this one, so it gets every thread
 _FEW_TASKS, _SECONDS_ALONE = 40, 1.0  # so few may be done before a helper has loaded, so none starts at once
-_PARTS_LIKE_DESIGNS = 400  # searching so many takes about as long as choosing the designs
+_PARTS_LIKE_DESIGNS = (
+    400  # searching so many takes about as long as choosing the networks, and twice as many the placements
+)
 _SHARE_BEFORE_STEERING = 0.15
 
 
 def search_families(job: Job) -> None:
     study, searched = without_operations(job.study()), _SHARE_BEFORE_STEERING if job.study().policies else 1
     job.say(f"Choosing the networks{' and the places of resources' if study.needs.any() else ''} to search.")
-    designed = searched * min(_PARTS_LIKE_DESIGNS / (_PARTS_LIKE_DESIGNS + len(study.spares)), 0.4)
+    like_designs = _PARTS_LIKE_DESIGNS * (3 if study.needs.any() else 1)
+    designed = searched * like_designs / (like_designs + max(len(study.spares), 600))
     with stretch(0, designed):
         designs = choose_designs(steady(study))
-    with stretch(designed, 0.98 * searched):
+    with stretch(designed, (0.98 if len(study.sites) > 1 else 0.65) * searched):
         results = task_results(job, family_tasks(study, designs), is_main=True)
     found = combine_families(study, designs, results)
     if job.study().policies:

@@ -86,7 +86,7 @@ def _network_values(study: Study, prices: Reals) -> dict[Suppliers, Reals]:
         best = [list(known)[own] for own in np.argmin(list(known.values()), axis=0)]
         values = NetworkSearch(study, prices, start, np.array([lowest_levels(study, own) for own in best])).run(rivals)
         rivals = _leaders(values)
-        tell_share(0.55)
+        tell_share(0.3 if study.needs.any() else 0.55)
         if (network := next(iter(_cover(values, 1, 0)))) == start:
             break
     return values

@@ -58,6 +58,7 @@ def steer(
     archive = Archive(Sample(study, budget.scenarios, 0, by_purchase), starts)
     first, prices = len(archive), _prices(archive.figures[archive.front()], budget.simulations)
     descents = [Descent(archive, order, price) for price in prices]
+    progress(0.1)
 
     # Two thirds of the work are for the descents. Each round spends a fifth of its share on levels and judging.
     each = 2 * budget.simulations // 3 // len(prices)
@@ -70,10 +71,11 @@ def steer(
                 archive.add(*descent.tried.pop(0))
         for descent in descents:
             descent.start_again()
-        progress(0.8 * number / rounds)
+        progress(0.1 + 0.5 * number / rounds)
 
     ends = [archive.front()[0], *map(archive.best_at, prices), archive.front()[-1]]
     fill_gaps(archive, screening, ends, min(budget.simulations // 6, 3 * budget.plans))
+    progress(0.7)
     least, most = archive.figures[archive.front()[[-1, 0]], 1]
     search_neighbours(archive, budget.simulations // 2, least + _RESIDUE * (most - least) / 10)
     return archive.pick(_shown(archive, first, budget.plans))
