@@ -87,7 +87,7 @@ def test_a_kernel_compiled_without_the_options_is_not_saved(tmp_path):
         PYTHONPATH=os.pathsep.join([str(TESTS), *sys.path]),
     )
     assert "JAX was started before" in done.stderr
-    assert not list(tmp_path.iterdir())
+    assert not list(tmp_path.glob("*.kernel"))
 
 
 @pytest.mark.parametrize(("choice", "started"), [("cpu", "[]"), ("auto", "['other']")])
@@ -115,7 +115,7 @@ def test_a_compiled_kernel_is_loaded_by_the_next_process_unless_it_is_damaged(tm
     )
     for compilations in (1, 1, 2):
         if compilations == 2:
-            (path,) = tmp_path.iterdir()
+            (path,) = tmp_path.glob("*.kernel")
             path.write_bytes(path.read_bytes()[:-9])
         monkeypatch.setattr(compiled, "_loaded", {})
         same(Evaluator(study, failures).tallies(plans).values, expected)
