@@ -13,6 +13,7 @@ from sparefront.model.figures import COSTS
 from sparefront.simulation import cores, evaluator
 from sparefront.simulation.batched import layout, tiles
 from sparefront.simulation.evaluator import Evaluator
+from sparefront.simulation.incremental.evaluator import IncrementalEvaluator
 
 pytestmark = pytest.mark.slow
 
@@ -70,12 +71,13 @@ def test_each_family_may_have_its_own_network(seed):
     same(mixed[..., 1:], plain_tallies(study, plans, failures, ["family"])[..., 1:])
 
 
-def test_a_thousand_removals_of_one_part():
+@pytest.mark.parametrize("simulator", [Evaluator, IncrementalEvaluator])
+def test_a_thousand_removals_of_one_part(simulator):
     study = random_study(3, spares=3, echelons=3, bases=3, horizon_days=200)
     study = replace(study, rate=study.rate * 1400 / study.expected_removals[study.spares].max())
     failures, plans = draw_failures(study, "search", 1), random_plans(study, 3, count=4, most=30)
     assert len(failures) > 1000
-    same(Evaluator(study, failures).tallies(plans).values, plain_tallies(study, plans, failures))
+    same(simulator(study, failures).tallies(plans).values, plain_tallies(study, plans, failures))
 
 
 @pytest.mark.parametrize("by", [(), ("scenario", "part")])

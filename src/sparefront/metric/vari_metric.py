@@ -1,6 +1,6 @@
 """VARI-METRIC for a whole study on one network: a plan's figures, and the best stock for a price of downtime."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -28,9 +28,16 @@ class Figures(NamedTuple):
 
 
 class Metric:
-    """With `by_purchase`, the cost is the purchase alone."""
+    """With `by_purchase`, the cost is the purchase alone. `progress` is told what share of each call is done."""
 
-    def __init__(self, study: Study, supplier: Ints, by_purchase: bool = False) -> None:
+    def __init__(
+        self,
+        study: Study,
+        supplier: Ints,
+        by_purchase: bool = False,
+        progress: Callable[[float], None] = lambda _: None,
+    ) -> None:
+        self._progress = progress
         self.study, self.supplier, self.sites = study, supplier, OpenSites.of(study, supplier)
         self.terms = StockTerms(self.sites, by_purchase)
 
@@ -76,8 +83,10 @@ class Metric:
         """
         pipelines, edge_share = study_pipelines(self.sites, level, parents_level)
         source = np.array([np.flatnonzero((level == own).all(axis=1))[0] for own in parents_level])
-        values = []
-        for some in np.array_split(price, min(len(price), -(-len(price) * pipelines.demands.size // _VALUED_AT_ONCE))):
+        values: list[Reals] = []
+        pieces = min(len(price), -(-len(price) * pipelines.demands.size // _VALUED_AT_ONCE))
+        for some in np.array_split(price, pieces):
+            self._progress(len(values) / pieces)
             parents_case = (source + len(level) * np.arange(len(some))[:, None]).ravel()
             indentures = self._indentures(
                 pipelines, edge_share, np.tile(np.arange(len(level)), len(some)), parents_case
@@ -140,6 +149,7 @@ class Metric:
     def _in_pieces(self, level: Ints, at_once: int) -> Iterator[tuple[slice, Indentures]]:
         size = max(1, at_once // (len(self.study.parts) * len(self.sites)))
         for first in range(0, len(level), size):
+            self._progress(first / len(level))
             cases = slice(first, first + size)
             distinct, place = distinct_rows(level[cases])
             pipelines, edge_share = study_pipelines(self.sites, level[cases][distinct])

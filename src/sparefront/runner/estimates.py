@@ -26,6 +26,8 @@ def seconds_by_rule(study: Study, rules: list[str]) -> dict[str, float]:
     is_rough = is_network and (not study.lots.are_single or study.rate_cv.any() or study.tempo is not None)
     designs = min(6 * shelves, 4.5) * is_network * (2.5 if study.needs.any() else 1)
     search = 0.7 + designs + shelves * (2.2 if is_rough else 0.72 if is_network else 1.4)
+    if max(map(len, study.families), default=0) > 0.75 * len(study.spares):  # one family has one core
+        search += 2 * shelves
     validation = 0.4 + 0.12 * shelves + 1.6 * validated
     if study.owned.any():
         search, validation = 1.6 * search, 1.4 * validation + search / 2

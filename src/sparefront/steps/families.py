@@ -9,7 +9,7 @@ import polars as pl
 from sparefront.demand.steady import steady
 from sparefront.search.families import FamilyTask, choose_designs, combine_families, family_tasks, search_family
 from sparefront.search.operations.steering import steer, without_operations
-from sparefront.shares import stretch, tell_share
+from sparefront.shares import listening, stretch, tell_share
 from sparefront.simulation.choice import take_device
 from sparefront.simulation.cores import use_threads
 from sparefront.steps.job import Job
@@ -70,12 +70,24 @@ def task_results(job: Job, tasks: list[FamilyTask], is_main: bool = False) -> di
 def _searched(job: Job, tasks: list[FamilyTask]) -> Iterator[tuple[FamilyTask, pl.DataFrame]]:
     """`tasks` are heaviest first."""
     if not tasks:
-        return iter(())
-    alone = job.device == "gpu" or tasks[0].weight > _DOMINANT_SHARE * sum(task.weight for task in tasks)
-    processes = 1 if alone else min(job.threads, len(tasks))
+        return
+    heaviest = tasks[0].weight / sum(task.weight for task in tasks)
+    processes = 1 if job.device == "gpu" or heaviest > _DOMINANT_SHARE else min(job.threads, len(tasks))
     device = job.device if job.device and any(task.simulates for task in tasks) else "cpu"
     prepare = partial(_use_hardware, device, job.threads // processes)
-    return in_processes(search_family, tasks, processes, prepare, 0 if len(tasks) > _FEW_TASKS else _SECONDS_ALONE)
+    if heaviest > _DOMINANT_SHARE:
+        prepare()
+        with stretch(0, heaviest):
+            result = search_family(tasks[0])
+        yield tasks[0], result
+        tasks = tasks[1:]
+    yield from in_processes(_silently, tasks, processes, prepare, 0 if len(tasks) > _FEW_TASKS else _SECONDS_ALONE)
+
+
+def _silently(task: FamilyTask) -> pl.DataFrame:
+    """Among many tasks, the bar counts only those that have ended."""
+    with listening(lambda share: None):
+        return search_family(task)
 
 
 def _use_hardware(device: Literal["cpu", "gpu"], threads: int) -> None:

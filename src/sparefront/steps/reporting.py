@@ -55,10 +55,10 @@ def assess_plans(job: Job) -> None:
 
     study, validated, plans = _examined(job)
     job.say(f"Trying bad years and other failure rates on {len(plans)} of the plans.")
-    with stretch(0, 0.5):
+    with stretch(0, tried := 0.15 if study.policies else 0.5):
         _write(job, risk_tables(study, validated, plans))
     names = validated["plan"].to_list()
-    with stretch(0.5, 0.65):
+    with stretch(tried, 0.65):
         _write(job, operations_tables(study, names, plans) | surge_tables(study, names, plans))
 
 

@@ -22,7 +22,10 @@ from helpers.searching import (
 from sparefront.metric.vari_metric import Metric
 from sparefront.model.build import build_study
 from sparefront.search.families import choose_designs, family_tasks, search_family
+from sparefront.search.families.family import family_front
+from sparefront.search.families.networks import nearest
 from sparefront.search.families.sample import sample_assemblies
+from sparefront.shares import listening
 from sparefront.tables.loading import load_study
 from sparefront.tables.saved import saving_in
 
@@ -100,6 +103,14 @@ def test_a_family_does_not_notice_an_edit_to_another(column):
         for own in (study, edited)
     )
     assert search_family(one).equals(search_family(other))
+
+
+def test_one_family_tells_how_far_its_search_is(monkeypatch):
+    monkeypatch.setattr("sparefront.metric.vari_metric._STOCKED_AT_ONCE", 1)
+    study, told = load_study(STUDIES / "starter"), []
+    with listening(told.append):
+        family_front(study.subset(study.families[0])[0], np.array(nearest(study, set())), (0, np.inf), False)
+    assert told == pytest.approx(sorted(told)) and told[-1] == 1 and len(set(told)) > 10
 
 
 def test_networks_are_valued_again_only_if_their_sample_has_changed(tmp_path, monkeypatch):

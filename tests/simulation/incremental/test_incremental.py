@@ -8,7 +8,6 @@ from helpers.generated import random_failures, random_plans, random_study, study
 from helpers.plain_simulator import plain_figures, plain_tallies
 from helpers.simulating import case, same
 
-from sparefront.demand.sampling import draw_failures
 from sparefront.model.failures import Failures
 from sparefront.model.figures import COSTS, SERVICE
 from sparefront.model.plans import Plans
@@ -92,14 +91,6 @@ def test_each_family_may_have_its_own_network(count):
         mixed[..., 0], plain_tallies(study, replace(plans, supplier=plans.supplier[::-1]), failures, ["family"])[..., 0]
     )
     same(mixed[..., 1:], plain_tallies(study, plans, failures, ["family"])[..., 1:])
-
-
-def test_a_thousand_removals_of_one_part():
-    study = random_study(3, spares=3, echelons=3, bases=3, horizon_days=200)
-    study = replace(study, rate=study.rate * 1400 / study.expected_removals[study.spares].max())
-    failures, plans = draw_failures(study, "search", 1), random_plans(study, 3, count=4, most=30)
-    assert len(failures) > 1000
-    same(IncrementalEvaluator(study, failures).tallies(plans).values, plain_tallies(study, plans, failures))
 
 
 def test_lots_of_hundreds_of_millions():

@@ -10,6 +10,7 @@ from sparefront.search.families.formulas import Candidates, hull_plans, with_pla
 from sparefront.search.families.prices import family_prices
 from sparefront.search.families.refinement import Refinement
 from sparefront.search.families.spacing import spaced
+from sparefront.shares import stretch, tell_share
 
 _UNSETTLED_SHARE = 0.1  # of the horizon, in which the longest pipeline may still be filling
 
@@ -27,12 +28,16 @@ def needs_simulation(study: Study) -> bool:
 
 def family_front(study: Study, supplier: Ints, price_range: tuple[float, float], simulates: bool) -> Candidates:
     """On one network, cheapest first. Its cost leaves the resources out."""
-    effort, metric = effort_of(study), Metric(study, supplier)
+    effort, metric = effort_of(study), Metric(study, supplier, progress=tell_share)
     prices = family_prices(study, effort.prices_a_decade, price_range)
     if simulates:
-        found = Refinement(metric, prices).front()
+        with stretch(0, 0.3):  # only its start by the formulas tells a share
+            found = Refinement(metric, prices).front()
     else:
-        found = with_plans_between(metric, hull_plans(metric, prices, level_rounds=0))
+        with stretch(0, 0.7):
+            hull = hull_plans(metric, prices, level_rounds=0)
+        with stretch(0.7, 1):
+            found = with_plans_between(metric, hull)
     found = found.pick(found.front())
     if len(study.sites) == 1:
         return found

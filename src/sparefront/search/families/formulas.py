@@ -18,6 +18,7 @@ from sparefront.search.families.effort import effort_of
 from sparefront.search.families.levels import best_levels, level_changes, level_values
 from sparefront.search.families.prices import EVERY_PRICE, TRACE, family_prices
 from sparefront.search.level_order import LevelOrder
+from sparefront.shares import stretch
 
 # Trying each change of level costs the square of a family's size. A larger one keeps those of the dynamic program.
 _MOST_PARTS_TO_VARY = 40
@@ -59,7 +60,8 @@ def hull_plans(metric: Metric, prices: Reals, level_rounds: int) -> Candidates:
     """
     study, effort = metric.study, effort_of(metric.study)
     probes = np.unique([*range(1, len(prices), effort.prices_a_decade * effort.decades_a_probe), 0, len(prices) - 1])
-    levels = best_levels(study, level_values(metric, prices[probes]))[0]
+    with stretch(0, 0.65):
+        levels = best_levels(study, level_values(metric, prices[probes]))[0]
     order = LevelOrder(study)
     for _ in range(level_rounds if len(study.spares) <= _MOST_PARTS_TO_VARY else 0):
         levels = _with_better_levels(metric, order, levels, prices[probes])
@@ -72,7 +74,8 @@ def hull_plans(metric: Metric, prices: Reals, level_rounds: int) -> Candidates:
     for probe in (after, np.maximum(after - 1, 0)):
         tried[which[probe], np.arange(len(prices))] = True
     choice, price = np.nonzero(tried)
-    found = _stocked(metric, levels[choice], np.maximum(prices[price], TRACE), _sweeps(study))
+    with stretch(0.65, 1):
+        found = _stocked(metric, levels[choice], np.maximum(prices[price], TRACE), _sweeps(study))
     return found.pick(found.front())
 
 
