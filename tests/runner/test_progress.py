@@ -32,13 +32,20 @@ def test_between_reports_it_counts_down_but_never_runs_out():
     forecast = Forecast({"a": 10, "b": 30})
     forecast.tell("a", 1, 10)
     forecast.tell("not planned", 1, 10)
-    assert [forecast.seconds_left(now) for now in (10, 14, 100)] == pytest.approx([30, 26, 15])
+    assert [forecast.seconds_left(now) for now in (10, 14, 100)] == pytest.approx([30, 26, 18])
+
+
+def test_a_report_of_no_progress_does_not_restart_the_countdown():
+    forecast = Forecast({"a": 40})
+    forecast.tell("a", 0.25, 10)
+    forecast.tell("a", 0.25, 14)
+    assert forecast.seconds_left(15) == pytest.approx(25)
 
 
 def test_what_is_reused_takes_no_time():
     work, seconds = Work({"figures": "", "paper_run": "", "families": ""}, 2, []), {"figures": 1, "paper_run": 2}
     request = Request(work, {}, "cpu", False, 10, seconds | {"families": 100}, ["paper_run-001"])
-    forecast = forecast_for(request, compiling=0, is_rerun=True)
+    forecast = forecast_for(request, compiling={}, is_rerun=True)
     assert forecast.weights == {"figures": 1, "families": 100, "paper_run-002": 2}
     # A rerun is taken to reuse most, until it has been silent about that for too long.
     assert forecast.seconds_left(0) < 15 and forecast.seconds_left(5) == 103 - 5
@@ -48,20 +55,20 @@ def test_what_is_reused_takes_no_time():
 
 @pytest.mark.parametrize("guess", [0, 30])
 def test_a_wait_for_a_compiler_is_not_taken_for_a_slow_machine(guess):
-    forecast = Forecast({"a": 100}, compiling=guess)
+    forecast = Forecast({"a": 100}, compiling={"a": guess, "not planned": 7})
     assert forecast.seconds_left(0) == 100 + guess
-    for second in range(1, 21):
+    for second in range(1, 26):
         forecast.tell("a", second / 100, second + 30 * (second > 5))
-    assert forecast.seconds_left(50) == pytest.approx(80)
+    assert forecast.seconds_left(55) == pytest.approx(75)
 
 
 def test_a_cache_with_kernels_needs_no_compiling(tmp_path, monkeypatch):
     monkeypatch.setattr(estimates, "kernel_cache", lambda: tmp_path)
     study = load_study(STUDIES / "starter")
-    assert estimates.seconds_compiling(study) > 0
+    assert estimates.seconds_compiling(study)["validate_front"] > 0
     (tmp_path / "any.kernel").touch()
-    assert estimates.seconds_compiling(study) == 0
-    assert estimates.seconds_compiling(load_study(STUDIES / "squadron")) > 0
+    assert not any(estimates.seconds_compiling(study).values())
+    assert estimates.seconds_compiling(load_study(STUDIES / "squadron"))["families"] > 0
 
 
 def test_a_share_of_a_stretch_is_told_as_a_share_of_the_whole():

@@ -18,6 +18,7 @@ from sparefront.model.plans import Plans
 from sparefront.model.shop_work import cannot_keep_up, shop_loads
 from sparefront.model.study import Study
 from sparefront.model.units import HOURS_A_DAY, Reals
+from sparefront.shares import tell_share
 from sparefront.simulation.choice import evaluator_for
 
 if TYPE_CHECKING:
@@ -50,7 +51,8 @@ def _policies(study: Study, names: Sequence[str], plans: Plans, failures: Failur
     """
     assert study.operations is not None
     spent, frames = outlay(study, plans), []
-    for policy in study.policies:
+    for number, policy in enumerate(study.policies, 1):
+        tell_share(number / (len(study.policies) + 1))  # the plans as they are have been simulated already
         other = replace(study, operations=study.operations.without(policy))
         off = evaluator_for(other, failures, ("scenario",)).tallies(plans)
         figures, added = Tallies(off.values.mean(axis=-1)).figures(study, spent), Tallies(off.values - given.values)

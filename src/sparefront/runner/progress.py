@@ -15,15 +15,21 @@ from sparefront.runner.news import NEWS, PROGRESS, REUSED
 from sparefront.runner.request import Request
 
 # By rule, the share of its time that it saves for the families that an earlier run has done.
-_SAVED = {"families": 0.97, "validate_front": 0.65, "assess_plans": 0.88, "unit_changes": 0.88}
-_USUALLY_REUSED, _SECONDS_TO_REUSE = 0.95, 3.5  # a rerun that has not said so by then reuses little
-_TRUST, _TRUSTED_SECONDS = 0.15, 3.0  # the guesses weigh as much as the pace over this share, and so much more work
+_SAVED = {"families": 0.97, "validate_front": 0.73, "assess_plans": 0.93, "unit_changes": 0.9}
+_USUALLY_REUSED, _SECONDS_TO_REUSE = 0.99, 3.5  # a rerun that has not said so by then reuses little
+_TRUST, _TRUSTED_SECONDS = 0.15, 8.0  # the guesses weigh as much as the pace over this share, and so much more work
 _LAP = 0.03  # the least share of the run over which a pace is measured
+_BEFORE_KERNELS = {"families": 0.2, "validate_front": 0.2}  # by rule, the share that is done without them
+_LEAST_LEFT = 0.6  # of what was left at the last report
 
 
-def forecast_for(request: Request, compiling: float, is_rerun: bool) -> "Forecast":
+def forecast_for(request: Request, compiling: Mapping[str, float], is_rerun: bool) -> "Forecast":
     jobs = (job for job in request.work.jobs() if job not in request.reused)
-    return Forecast({job: request.seconds[job.partition("-")[0]] for job in jobs}, compiling, is_rerun)
+    return Forecast({job: request.seconds[_rule(job)] for job in jobs}, compiling, is_rerun)
+
+
+def _rule(job: str) -> str:
+    return job.partition("-")[0]
 
 
 @dataclass
@@ -31,7 +37,7 @@ class Forecast:
     """Times are seconds from the start. A *pace* is the seconds that some work took, over those that were guessed."""
 
     weights: Mapping[str, float]  # the guessed seconds of each job that has to run
-    compiling: float = 0  # those of waiting for compilers
+    compiling: Mapping[str, float] = field(default_factory=dict)  # by rule, those of waiting for a compiler
     is_rerun: bool = False
     reused: float | None = None  # the share of the families, once it is known
     done: dict[str, float] = field(default_factory=dict)  # the share of each job that has told one
@@ -39,7 +45,9 @@ class Forecast:
     _laps: list[tuple[float, dict[str, float]]] = field(default_factory=lambda: [(0, {})])  # when, and `done` then
 
     def tell(self, job: str, share: float, now: float) -> None:
-        self.done, self.told_at = self.done | {job: max(share, self.done.get(job, 0))}, now
+        if share <= self.done.get(job, 0):  # the countdown goes on
+            return
+        self.done, self.told_at = self.done | {job: share}, now
         if self._work(self.done, now) - self._work(self._laps[-1][1], now) >= _LAP * self._whole(now):
             self._laps.append((now, self.done))
 
@@ -48,11 +56,11 @@ class Forecast:
         return self._work(self.done, self.told_at) / (self._whole(self.told_at) or 1)
 
     def seconds_left(self, now: float) -> float:
-        """Between two reports it counts down, but never to less than half of what was left at the last."""
-        done, pace = self._work(self.done, now), self._pace(now)
-        waited = max(self.told_at - done * pace, 0)
-        left = (self._whole(now) - done) * pace + max(self.compiling - waited, 0) * (1 - self.share)
-        return max(left - (now - self.told_at), left / 2)
+        """Between two reports it counts down, but only so far."""
+        compiled = {_rule(job) for job, share in self.done.items() if share > _BEFORE_KERNELS.get(_rule(job), 0)}
+        left = (self._whole(now) - self._work(self.done, now)) * self._pace(now)
+        left += sum(self.compiling.get(rule, 0) for rule in sorted(set(map(_rule, self.weights)) - compiled))
+        return max(left - (now - self.told_at), _LEAST_LEFT * left)
 
     def _pace(self, now: float) -> float:
         """The median over the work so far, in which a wait for a compiler does not show.

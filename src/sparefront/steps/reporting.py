@@ -58,8 +58,15 @@ def assess_plans(job: Job) -> None:
     with stretch(0, tried := 0.15 if study.policies else 0.5):
         _write(job, risk_tables(study, validated, plans))
     names = validated["plan"].to_list()
-    with stretch(tried, 0.65):
-        _write(job, operations_tables(study, names, plans) | surge_tables(study, names, plans))
+    with stretch(tried, operated := 0.9 if study.policies else tried):
+        tables = operations_tables(study, names, plans)
+    with stretch(operated, _share_before_levels(study)):
+        _write(job, tables | surge_tables(study, names, plans))
+
+
+def _share_before_levels(study: Study) -> float:
+    """`assess_plans` and `explain_levels` are one job."""
+    return 0.98 if study.policies else 0.65
 
 
 def explain_levels(job: Job) -> None:
@@ -76,7 +83,7 @@ def explain_levels(job: Job) -> None:
         names, plans = [], plans[:0]
     else:
         job.say("Comparing each part's repair levels.")
-    with stretch(0.65, 1):
+    with stretch(_share_before_levels(study), 1):
         _write(job, level_tables(steady(study), names, plans, prices, job.store))
 
 

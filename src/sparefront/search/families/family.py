@@ -31,8 +31,10 @@ def family_front(study: Study, supplier: Ints, price_range: tuple[float, float],
     effort, metric = effort_of(study), Metric(study, supplier, progress=tell_share)
     prices = family_prices(study, effort.prices_a_decade, price_range)
     if simulates:
-        with stretch(0, 0.3):  # only its start by the formulas tells a share
-            found = Refinement(metric, prices).front()
+        with stretch(0, 0.6):
+            refinement = Refinement(metric, prices)
+        with stretch(0.6, 1):
+            found = refinement.front()
     else:
         with stretch(0, 0.7):
             hull = hull_plans(metric, prices, level_rounds=0)

@@ -18,6 +18,7 @@ from sparefront.search.families.effort import effort_of
 from sparefront.search.families.formulas import Candidates, formula_figures, hull_plans, plans_between
 from sparefront.search.families.neighbours import Neighbours
 from sparefront.search.families.noise import noise_of, scenario_count, trusted
+from sparefront.shares import stretch
 from sparefront.simulation.breakdowns import FOLDS
 from sparefront.simulation.choice import evaluator_for
 
@@ -50,7 +51,8 @@ class Refinement:
         scenarios = scenario_count(study, self.effort.removals_a_part)
         self.evaluator = evaluator_for(study, draw_failures(study, "family", scenarios), by=("fold",))
 
-        hull = hull_plans(metric, prices, self.effort.level_rounds)
+        with stretch(0, 0.9):
+            hull = hull_plans(metric, prices, self.effort.level_rounds)
         self.plans, self.formula, self.simulated = hull.plans, hull.figures, self._simulate(hull.plans)
         nothing = 0 * hull.plans.target[:1]
         without_stock = metric.figures(replace(hull.plans[:1], target=nothing, reorder=nothing - 1)).downtime[0]
@@ -61,6 +63,12 @@ class Refinement:
 
     def front(self) -> Candidates:
         """Not yet thinned: it may hold dominated plans."""
+        with stretch(0, 0):  # the number of rounds is not known beforehand
+            self._try_neighbours()
+        plans, figures = self._with_plans_between()
+        return Candidates(plans, figures + np.array([0, self.swapping]))
+
+    def _try_neighbours(self) -> None:
         rng = stream(self.metric.study.settings.seed, "neighbours", *self.metric.study.parts)
         for _ in range(self.effort.rounds):
             before = self._pool.values(self.prices).min(axis=1)
@@ -69,8 +77,6 @@ class Refinement:
             gained = self._pool.values(self.prices).min(axis=1) < before * (1 - _WORTH_A_ROUND)
             if not gained.any() and self.neighbours.policies > _FEW_POLICIES:
                 break
-        plans, figures = self._with_plans_between()
-        return Candidates(plans, figures + np.array([0, self.swapping]))
 
     @property
     def _pool(self) -> Candidates:
