@@ -43,7 +43,9 @@ def run_block(study: Study, block: Block, plans: Plans, sizes: Sizes) -> Iterato
                 layout = jax.device_put(layout)  # once for all the batches
             program = program or kernel_for(shapes, layout, tables)
             space = program(_workspace(shapes, kind), layout, tables)
-        yield batch, (OnDevice if hardware().is_gpu else OnHost)(block, space, batch.stop - batch.start)
+        outputs = (OnDevice if hardware().is_gpu else OnHost)(block, space, batch.stop - batch.start)
+        yield batch, outputs
+        vars(outputs).clear()  # while NumPy has a view of the workspace, XLA copies it instead of writing in place
         _idle[kind].append((shapes, space))
 
 
