@@ -44,7 +44,7 @@ def unit_changes(study: Study, names: Sequence[str], plans: Plans) -> pl.DataFra
     share = 1.0 if study.operations is None else whole_fleet_changes(study, plans) / (2 * (_BEST + _LARGEST))
     chains = study.network.chains(plans.supplier)[0]
     best: list[Changes] = []
-    with stretch(0, screened := 0.8 if study.operations is None else 0.4):
+    with stretch(0, screened := 0.8 if study.operations is None else 0.2):
         by_base = _evaluate(study, plans, tried, ("part", "base"))
     for changes, chain, tallies in zip(tried, chains, by_base, strict=True):
         served = (chain == changes.site[:, None, None]).any(axis=-1) | changes.alters_orders[:, None]

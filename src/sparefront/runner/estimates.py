@@ -43,7 +43,7 @@ def seconds_by_rule(study: Study, rules: list[str]) -> dict[str, float]:
         budget, with_starts = budget_of(study), removals + 5e-6
         search += 0.65 * budget.scenarios * budget.simulations * with_starts
         validation += 0.7 * budget.plans * with_starts * settings.validation_scenarios
-        examined = min(11 * validated, 15)
+        examined = min(10 * validated, 13)
 
     generations = settings.paper.generations * settings.paper.population / 50_000
     seconds = {
@@ -55,7 +55,7 @@ def seconds_by_rule(study: Study, rules: list[str]) -> dict[str, float]:
         "validate_front": validation,
         "backtest": 0.5 + 0.7 * shelves,
         "assess_plans": 0.4 + 0.11 * shelves + 1.15 * examined,
-        "unit_changes": 0.4 + 0.45 * examined,
+        "unit_changes": 0.4 + (0.9 if study.policies else 0.45) * examined,
         "figures": 0.5,
         "documents": 0.8 + (0.03 if is_network else 0.7) * shelves,
     }
