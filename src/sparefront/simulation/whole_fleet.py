@@ -16,7 +16,7 @@ from sparefront.simulation.breakdowns import Axis, axis_lengths
 from sparefront.simulation.choice import evaluator_for
 from sparefront.tables.saved import saved
 
-_REMOVALS_A_SAVE = 2e7  # some seconds of work, which is all that a killed run loses
+_REMOVALS_A_SAVE = 6e6  # a second or two of work: all that a killed run loses, and one step of the progress bar
 
 
 def fleet_breakdowns(
