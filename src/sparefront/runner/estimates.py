@@ -43,7 +43,7 @@ def seconds_by_rule(study: Study, rules: list[str]) -> dict[str, float]:
         budget, with_starts = budget_of(study), removals + 5e-6
         search += 0.65 * budget.scenarios * budget.simulations * with_starts
         validation += 0.7 * budget.plans * with_starts * settings.validation_scenarios
-        examined = min(10 * validated, 13)
+        examined = min(8 * validated, 13)
 
     generations = settings.paper.generations * settings.paper.population / 50_000
     seconds = {
