@@ -32,10 +32,12 @@ print(Loop(change)(Given(-3, [[1, 0], [2, 0]])).values.tolist()) if "run" in __i
 
 def test_a_loop_s_machine_code_follows_its_source_and_needs_no_numba_once_kept(tmp_path):
     environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path), "PYTHONPATH": str(tmp_path)}
+    # For the compiler's process too: Python trusts old bytecode after an edit of the same size in the same second.
+    environment["PYTHONDONTWRITEBYTECODE"] = "1"
 
     def result(formula):
         (tmp_path / "example.py").write_text(MODULE.format(formula=formula))
-        command = [sys.executable, "-B", "-c", "import sys, example; assert 'numba' not in sys.modules", "run"]
+        command = [sys.executable, "-c", "import sys, example; assert 'numba' not in sys.modules", "run"]
         return call(command, env=environment).stdout.strip()
 
     assert result("value * factor") == "[[1.0, -3.0], [2.0, -6.0]]"
