@@ -18,9 +18,8 @@ from sparefront.steps.processes import in_processes
 
 _DOMINANT_SHARE = 0.75  # of the work: the other tasks would end long before this one, so it gets every thread
 _FEW_TASKS, _SECONDS_ALONE = 40, 1.0  # so few may be done before a helper has loaded, so none starts at once
-_PARTS_LIKE_DESIGNS = (
-    400  # searching so many takes about as long as choosing the networks, and twice as many the placements
-)
+# Searching so many parts takes about as long as choosing the networks, and twice as many as choosing the placements.
+_PARTS_LIKE_DESIGNS = 400
 _SHARE_BEFORE_STEERING = 0.15
 
 
